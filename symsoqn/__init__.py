@@ -1,0 +1,105 @@
+"""Exact, symbolic analysis of queueing-inventory networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symsoqn.errors import (
+    CertificationError,
+    FormulaError,
+    InputError,
+    LimitError,
+    OutputError,
+    StateError,
+    SymsoqnError,
+)
+
+__version__ = "1.0.0"
+
+# Each name is imported on first use, so that `symsoqn --help` need not wait for SymPy.
+_MODULES = {
+    "Chain": "model.chain",
+    "Network": "model.network",
+    "Queue": "model.queues",
+    "Distribution": "recursion.distribution",
+    "solve": "recursion.distribution",
+    "Derivation": "recursion.derivation",
+    "Step": "recursion.derivation",
+    "derive": "recursion.derivation",
+    "solve_compact": "recursion.derivation",
+    "Proof": "theorems.proof",
+    "Verification": "theorems.proof",
+    "verify": "theorems.verification",
+    "Cost": "analysis.cost",
+    "Measures": "analysis.measures",
+    "measures": "analysis.measures",
+    "Sweep": "analysis.sweep",
+    "sweep": "analysis.sweep",
+    "as_function": "analysis.numeric",
+    "Check": "checking.results",
+    "Claim": "checking.results",
+    "check": "checking.checker",
+    "report": "rendering.report",
+    "plot": "rendering.plots",
+}
+
+if TYPE_CHECKING:
+    from symsoqn.analysis.cost import Cost
+    from symsoqn.analysis.measures import Measures, measures
+    from symsoqn.analysis.numeric import as_function
+    from symsoqn.analysis.sweep import Sweep, sweep
+    from symsoqn.checking.checker import check
+    from symsoqn.checking.results import Check, Claim
+    from symsoqn.model.chain import Chain
+    from symsoqn.model.network import Network
+    from symsoqn.model.queues import Queue
+    from symsoqn.recursion.derivation import Derivation, Step, derive, solve_compact
+    from symsoqn.recursion.distribution import Distribution, solve
+    from symsoqn.rendering.plots import plot
+    from symsoqn.rendering.report import report
+    from symsoqn.theorems.proof import Proof, Verification
+    from symsoqn.theorems.verification import verify
+
+__all__ = [
+    "CertificationError",
+    "Chain",
+    "Check",
+    "Claim",
+    "Cost",
+    "Derivation",
+    "Distribution",
+    "FormulaError",
+    "InputError",
+    "LimitError",
+    "Measures",
+    "Network",
+    "OutputError",
+    "Proof",
+    "Queue",
+    "StateError",
+    "Step",
+    "Sweep",
+    "SymsoqnError",
+    "Verification",
+    "as_function",
+    "check",
+    "derive",
+    "measures",
+    "plot",
+    "report",
+    "solve",
+    "solve_compact",
+    "sweep",
+    "verify",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # hidden, so that type checkers still report a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'symsoqn' has no attribute {name!r}")
+        return getattr(import_module(f"symsoqn.{_MODULES[name]}"), name)

@@ -1,0 +1,76 @@
+"""Helpers for FLINT's integer polynomials. A ring with no variables holds plain integers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar, cast
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+
+Polynomial = fmpz_mpoly
+Exponents = tuple[int, ...]
+Key = TypeVar("Key")
+
+
+def context(variables: int) -> fmpz_mpoly_ctx:
+    """Variables are known by position only, so users' symbols may have any name."""
+    return fmpz_mpoly_ctx.get(("x", variables), "lex")
+
+
+def terms(polynomial: Polynomial) -> Iterator[tuple[Exponents, fmpz]]:
+    return zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
+
+
+def constant_of(polynomial: Polynomial) -> fmpz:
+    """The value of a constant polynomial."""
+    return polynomial.coefficient(0) if len(polynomial) else fmpz(0)
+
+
+def common_factor(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """The gcd. The shortest go first, as they soonest bring it down to 1."""
+    factor, *others = sorted(polynomials, key=len)
+    for other in others:
+        if factor.is_one():
+            break
+        factor = factor.gcd(other)
+    return factor
+
+
+def common_multiple(polynomials: Iterable[Polynomial]) -> Polynomial:
+    multiple, *others = polynomials
+    for other in others:
+        if other != multiple:
+            multiple = multiple * (other / multiple.gcd(other))
+    return multiple
+
+
+def primitive(row: dict[Key, Polynomial]) -> dict[Key, Polynomial]:
+    """The row without its zeros and without the factor common to its entries."""
+    row = {key: entry for key, entry in row.items() if not entry.is_zero()}
+    if not row or (factor := common_factor(row.values())).is_one():
+        return row
+    return {key: entry / factor for key, entry in row.items()}
+
+
+def is_homogeneous(polynomials: Iterable[Polynomial]) -> bool:
+    """Whether all terms of all the polynomials have one degree."""
+    return len({sum(exponents) for each in polynomials for exponents in each.monoms()}) <= 1
+
+
+def dehomogenised(polynomial: Polynomial) -> Polynomial:
+    """A homogeneous polynomial with its last variable set to 1 and dropped."""
+    smaller = context(polynomial.context().nvars() - 1)
+    return smaller.from_dict({exponents[:-1]: number for exponents, number in terms(polynomial)})
+
+
+def homogenised(polynomial: Polynomial, degree: int) -> Polynomial:
+    """The inverse of `dehomogenised`."""
+    larger = context(polynomial.context().nvars() + 1)
+    return larger.from_dict(
+        {(*exponents, degree - sum(exponents)): number for exponents, number in terms(polynomial)}
+    )
+
+
+def evaluate(polynomial: Polynomial, point: Sequence[fmpq]) -> fmpq:
+    if not point:
+        return fmpq(constant_of(polynomial))
+    rational = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(("x", len(point)), "lex"))
+    return cast(fmpq, rational(*point))

@@ -1,0 +1,1 @@
+"""Performance measures, cost, sensitivities and sweeps."""

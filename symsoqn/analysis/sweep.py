@@ -1,0 +1,144 @@
+"""Measures and cost over a grid of base stocks."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from itertools import islice, product
+from math import prod
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from symsoqn.analysis.cost import Cost, coefficients
+from symsoqn.analysis.measures import Measures, measures
+from symsoqn.analysis.numeric import approximate
+from symsoqn.errors import InputError, LimitError, SymsoqnError, shortened
+from symsoqn.model.arguments import checked_levels
+from symsoqn.model.network import Network
+from symsoqn.model.rates import Rate, exact, symbols_of
+from symsoqn.model.routing import Stocks
+from symsoqn.progress import track
+
+MAX_POINTS = 20_000
+
+
+@dataclass(frozen=True)
+class Point:
+    """One point of the grid, with its measures or with the reason why it has none."""
+
+    base_stock: Stocks
+    measures: Measures | None
+    error: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """`cheapest` is None without a cost, or if no point reaches `min_fill_rate` at every location.
+    Of points that cost the same it is the first. `on_edge` says that a wider grid may hold a cheaper one."""
+
+    grid: tuple[tuple[int, ...], ...]
+    points: tuple[Point, ...]
+    min_fill_rate: sympy.Rational | None
+    cheapest: Point | None
+    on_edge: bool
+
+    def __repr__(self) -> str:
+        cheapest = f", cheapest at b = {self.cheapest.base_stock}" if self.cheapest else ""
+        return f"<Sweep of {len(self.points)} points{cheapest}>"
+
+    def _repr_latex_(self) -> str:
+        best = self.cheapest
+        cheapest = rf"\text{{, cheapest at }} \mathbf{{b}} = {best.base_stock}" if best else ""
+        return rf"$\text{{A sweep of {len(self.points)} points}}{cheapest}$"
+
+
+def sweep(
+    grid: Sequence[int | Iterable[int]],
+    *,
+    cost: Cost | None = None,
+    min_fill_rate: Rate | None = None,
+    executor: Executor | None = None,
+    limit: bool = True,
+    **network: Any,
+) -> Sweep:
+    """`grid` holds the base stocks to try at each location, such as [range(1, 9), range(1, 9)].
+    The other keywords are those of `Network`, and every rate must be a number."""
+    axes = _axes(grid)
+    least = None if min_fill_rate is None else exact(min_fill_rate, "the least fill rate", ())
+    if least is not None and not (least.is_Rational and 0 <= least <= 1):
+        raise InputError(f"The least fill rate is {shortened(least)}, but it must lie between 0 and 1.")
+    if least is not None and cost is None:
+        raise InputError("A least fill rate limits the search for the cheapest point. Give a cost too.")
+    _require_numbers(Network([axis[0] for axis in axes], **network), cost)
+    levels = list(product(*axes))
+    futures = [_submitted(executor, each, network, cost, limit) for each in levels] if executor else []
+    try:
+        points = tuple(
+            _collected(levels[index], futures[index] if executor else _submitted(None, levels[index], network, cost, limit))
+            for index in track(range(len(levels)), "Sweeping the grid")
+        )
+    finally:
+        for future in futures:
+            future.cancel()
+    cheapest = None if cost is None else _cheapest(points, least)
+    on_edge = cheapest is not None and any(
+        len(axis) > 1 and (level == axis[-1] or level == axis[0] > 1)
+        for level, axis in zip(cheapest.base_stock, axes, strict=True)
+    )
+    return Sweep(axes, points, least, cheapest, on_edge)
+
+
+def _axes(grid: Sequence[int | Iterable[int]]) -> tuple[tuple[int, ...], ...]:
+    if not isinstance(grid, Sequence) or isinstance(grid, str | range) or not grid:
+        raise InputError(f"The grid is {shortened(repr(grid))}. Give one range for each location, in a list.")
+    axes = [list(islice(axis, MAX_POINTS + 1)) if isinstance(axis, Iterable) else [axis] for axis in grid]
+    if prod(map(len, axes)) > MAX_POINTS:
+        raise LimitError(f"The grid has more points than the limit of {MAX_POINTS:,}. Sweep it in parts.")
+    for location, axis in enumerate(axes):
+        if not axis:
+            raise InputError(f"The range of location {location + 1} is empty. Give it from low to high.")
+        for level in axis:
+            checked_levels([1] * location + [level])
+    return tuple(tuple(sorted(set(map(int, axis)))) for axis in axes)
+
+
+def _require_numbers(network: Network, cost: Cost | None) -> None:
+    prices = [] if cost is None else [value for row in coefficients(cost, network).values() for value in row]
+    queues = [symbol for queue in network.queues for symbol in queue.symbols if network.service_rates is not None]
+    if free := symbols_of([*network.symbols, *queues, *prices]):
+        raise InputError(f"A sweep compares numbers, but {', '.join(map(str, free))} has no value. Set each of them.")
+
+
+def _submitted(executor: Executor | None, levels: Stocks, keywords: dict[str, Any], cost: Cost | None, limit: bool) -> Future[Measures]:
+    """The network is built here, so that a routing rule never has to be pickled."""
+    future: Future[Measures] = Future()
+    try:
+        network = Network(levels, **keywords)
+        if executor is not None:
+            return executor.submit(measures, network, cost=cost, limit=limit)
+        future.set_result(measures(network, cost=cost, limit=limit))
+    except Exception as error:  # whatever one point does, the others are kept
+        future.set_exception(error)
+    return future
+
+
+def _collected(levels: Stocks, future: Future[Measures]) -> Point:
+    try:
+        return Point(levels, future.result())
+    except Exception as error:
+        return Point(levels, None, str(error) if isinstance(error, SymsoqnError) else shortened(repr(error), 200))
+
+
+def meets(result: Measures, least: sympy.Rational | None) -> bool:
+    fill_rates = (group._scalars()["fill_rate"].constant() for group in result.locations)
+    return least is None or min(fill_rates) >= fmpq(least.p, least.q)
+
+
+def _cheapest(points: Sequence[Point], least: sympy.Rational | None) -> Point | None:
+    costs = {
+        index: approximate(point.measures._total._scalars()["cost"])
+        for index, point in enumerate(points)
+        if point.measures and meets(point.measures, least)
+    }
+    return points[min(costs, key=costs.__getitem__)] if costs else None

@@ -1,0 +1,1 @@
+"""Chains, networks, routing rules and customer queues."""

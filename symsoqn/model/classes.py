@@ -1,0 +1,35 @@
+"""The closed classes of a directed graph. SymPy's components recurse, and fail on long chains."""
+
+from collections.abc import Collection, Hashable, Mapping
+from typing import TypeVar
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+def closed_classes(edges: Mapping[Node, Collection[Node]]) -> list[list[Node]]:
+    """The sets of nodes that reach each other and nothing else, in the order of `edges`."""
+    backwards: dict[Node, list[Node]] = {node: [] for node in edges}
+    for source, targets in edges.items():
+        for target in targets:
+            backwards[target].append(source)
+    # A search of the reversed graph cannot enter a closed class from outside, so each class holds
+    # the root of a search. A root that reaches no later root lies in a closed class.
+    seen: set[Node] = set()
+    roots = [node for node in edges if node not in seen and _visit(backwards, node, seen)]
+    classes: list[set[Node]] = []
+    draining: set[Node] = set()
+    for root in reversed(roots):
+        if root not in draining:
+            classes.append(_visit(edges, root, set()))
+            _visit(backwards, root, draining)
+    return [[node for node in edges if node in members] for members in reversed(classes)]
+
+
+def _visit(edges: Mapping[Node, Collection[Node]], start: Node, seen: set[Node]) -> set[Node]:
+    seen.add(start)
+    stack = [start]
+    while stack:
+        fresh = [node for node in edges[stack.pop()] if node not in seen]
+        seen.update(fresh)
+        stack += fresh
+    return seen

@@ -1,0 +1,97 @@
+"""Events and other functions of a network's state, written in Y1, Y2, ... and W."""
+
+import operator
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from math import prod
+
+from flint import fmpq
+
+from symsoqn.errors import FormulaError, shortened, suggestion
+from symsoqn.model.routing import Stocks
+from symsoqn.notation import tree
+from symsoqn.notation.tree import Node
+
+MAX_BITS = 10_000
+
+_RELATIONS: dict[str, Callable[[fmpq, fmpq], bool]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def level_names(base_stock: Stocks) -> dict[str, int]:
+    return {f"b{j}": level for j, level in enumerate(base_stock, 1)} | {"J": len(base_stock)}
+
+
+def state_names(state: Stocks, base_stock: Stocks) -> dict[str, int]:
+    orders = sum(base_stock) - sum(state)
+    stocks = {f"Y{j}": stock for j, stock in enumerate(state, 1)}
+    return stocks | {"W": orders, f"W{len(state) + 1}": orders} | level_names(base_stock)
+
+
+def is_event(node: Node) -> bool:
+    if isinstance(node, tree.Sum) and [sign for sign, _ in node.terms] == [1]:
+        return is_event(node.terms[0][1])
+    return isinstance(node, tree.Relation) or (isinstance(node, tree.Row) and all(map(is_event, node.items)))
+
+
+def number_of(node: Node, names: Mapping[str, int]) -> fmpq:
+    """The value of a formula in whole-number names. A condition is 1 if it holds and 0 if not."""
+    try:
+        return _number_of(node, names)
+    except ZeroDivisionError:
+        raise FormulaError("This divides by zero.", node.offset) from None
+
+
+def _number_of(node: Node, names: Mapping[str, int]) -> fmpq:
+    match node:
+        case tree.Number():
+            return node.value
+        case tree.Name(name=name):
+            if name not in names:
+                raise FormulaError(f"{shortened(name)} is unknown here. {suggestion(name, names)}", node.offset)
+            return fmpq(names[name])
+        case tree.Sum():
+            return sum((sign * _number_of(term, names) for sign, term in node.terms), fmpq(0))
+        case tree.Product():
+            return prod((_number_of(factor, names) ** sign for sign, factor in node.factors), start=fmpq(1))
+        case tree.Power():
+            base, exponent = _number_of(node.base, names), _number_of(node.exponent, names)
+            if exponent.q != 1 or abs(exponent.p) * max(base.height_bits(), 1) > MAX_BITS:
+                raise FormulaError(f"A power here must be whole, and stay under {MAX_BITS:,} bits.", node.offset)
+            return base ** int(exponent.p)
+        case tree.Call(name="min" | "max"):
+            return (min if node.name == "min" else max)(_number_of(each, names) for each in node.arguments)
+        case tree.Relation() if _RELATIONS.keys() >= set(node.signs):
+            pairs = pairwise([_number_of(side, names) for side in node.sides])
+            return fmpq(int(all(_RELATIONS[sign](*pair) for sign, pair in zip(node.signs, pairs, strict=True))))
+        case tree.Row() if is_event(node):
+            return prod((_number_of(item, names) for item in node.items), start=fmpq(1))
+    raise FormulaError("Write a condition such as Y1 = 0, Y2 > 1, or a formula in Y1, Y2, ...", node.offset)
+
+
+def state_function(text: str, base_stock: Stocks, *, event: bool) -> Callable[[Stocks], fmpq]:
+    from symsoqn.notation.reading import read_tree  # Lark is slow to import
+
+    def located(error: FormulaError) -> FormulaError:
+        return FormulaError(f"Cannot use '{shortened(text)}'. {error}", error.offset)
+
+    try:
+        node = read_tree(text.replace(" and ", ",    "), state_names(base_stock, base_stock))
+        if event and not is_event(node):
+            raise FormulaError("An event is a condition such as Y1 = 0, Y2 > 1.")
+    except FormulaError as error:
+        raise located(error) from None
+
+    def value(state: Stocks) -> fmpq:
+        try:
+            return number_of(node, state_names(state, base_stock))
+        except FormulaError as error:
+            raise located(error) from None
+
+    return value

@@ -1,0 +1,32 @@
+"""Names in their plain spelling (`lambda1`), and the Greek letters behind them."""
+
+import re
+from collections.abc import Container
+
+THETA = "theta"
+THETA_TILDE = "theta_tilde"
+KAPPA = "kappa"
+
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
+_SMALL += " upsilon phi chi psi omega"
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+GREEK = dict(zip(f"{_SMALL} {_CAPITAL}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
+
+
+def stem_and_index(name: str) -> tuple[str, str]:
+    """("lambda", "1") for lambda1, and ("nu", "") for nu."""
+    stem = re.sub(r"(?<=.)[0-9]+$", "", name) if len(name) < 200 else name
+    return stem, name[len(stem) :]
+
+
+def is_letter(name: str) -> bool:
+    """Whether the name is one Greek or Latin letter, with or without an index."""
+    stem, _ = stem_and_index(name)
+    return stem in GREEK or (len(stem) == 1 and stem.isascii() and stem.isalpha())
+
+
+def unused_stem(candidates: str, taken: Container[str]) -> str:
+    """The first of the space-separated candidates that is not the stem of a user's symbol."""
+    choices = candidates.split()
+    longer = (choices[0] + "x" * count for count in range(1, 10_000))
+    return next(stem for group in (choices, longer) for stem in group if stem not in taken)

@@ -1,0 +1,59 @@
+"""Reads one short formula, such as a rate, into SymPy."""
+
+from collections.abc import Callable, Collection
+
+import sympy
+
+from symsoqn.errors import FormulaError, shortened
+from symsoqn.notation import tree
+from symsoqn.notation.parser import parse
+from symsoqn.notation.tokens import tokenise
+from symsoqn.notation.tree import Node
+
+MAX_LENGTH = 10_000
+MAX_POWER = 1_000
+
+_FUNCTIONS = {"min": sympy.Min, "max": sympy.Max, "sqrt": sympy.sqrt, "exp": sympy.exp}
+
+Lookup = Callable[[str], sympy.Expr]
+
+
+def read_tree(text: str, known: Collection[str]) -> Node:
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"The formula is past the limit of {MAX_LENGTH:,} characters.")
+    latex = "\\" in text
+    return parse(tokenise(text.strip(), latex=latex), known, latex=latex)
+
+
+def read_name(text: str) -> str:
+    """The plain spelling of a name: `lambda1` for λ₁. Anything else comes back as it is."""
+    tokens = tokenise(text)
+    return tokens[0].value if [token.type for token in tokens] == ["NAME"] else text
+
+
+def to_sympy(node: Node, lookup: Lookup, power: int = 1) -> sympy.Expr:
+    """`power` is the product of the exponents above this node, since SymPy multiplies them out."""
+    match node:
+        case tree.Number():
+            return sympy.Rational(int(node.value.p), int(node.value.q))
+        case tree.Name():
+            return lookup(node.name)
+        case tree.Sum():
+            return sympy.Add(*(sign * to_sympy(term, lookup, power) for sign, term in node.terms))
+        case tree.Product():
+            return sympy.Mul(*(to_sympy(factor, lookup, power) ** sign for sign, factor in node.factors))
+        case tree.Power():
+            exponent = to_sympy(node.exponent, lookup)
+            power *= max([1, *(abs(int(number)) + 1 - number.is_Integer for number in exponent.atoms(sympy.Rational))])
+            if power > MAX_POWER:
+                raise FormulaError(f"The power {shortened(power)} is past the limit of {MAX_POWER:,}.", node.offset)
+            return to_sympy(node.base, lookup, power) ** exponent
+        case tree.Call(name=name) if name in _FUNCTIONS and (len(node.arguments) == 1 or name[0] == "m"):
+            arguments = [to_sympy(argument, lookup, power) for argument in node.arguments]
+            try:
+                return _FUNCTIONS[name](*arguments)
+            except ValueError:
+                raise FormulaError(f"The arguments of {name} must be real and finite.", node.offset) from None
+        case tree.Row():
+            raise FormulaError("A comma stands in the formula. Write decimals with a point.", node.offset)
+    raise FormulaError("Only numbers, symbols, + - * / ^ and brackets can stand here.", node.offset)

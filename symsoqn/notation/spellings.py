@@ -1,0 +1,102 @@
+"""What people write for each sign, in plain text, Unicode, Mathematica, Maple and LaTeX."""
+
+from symsoqn.notation.names import GREEK, THETA_TILDE
+
+
+def _table(rows: dict[tuple[str, str], str]) -> dict[str, tuple[str, str]]:
+    return {spelling: meaning for meaning, spellings in rows.items() for spelling in spellings.split()}
+
+
+# spelling -> (the grammar's terminal, its plain value)
+SIGNS = _table(
+    {
+        ("SIGN", "+"): "+ ＋",
+        ("SIGN", "-"): "- − – — ‐ ‑",
+        ("TIMES", "*"): r"* · ⋅ × ∗ ∙ • .* \cdot \times \ast \cdotp \bullet",
+        ("SLASH", "/"): r"/ ÷ ∕ ⁄ ./ \div \slash",
+        ("POWER", "^"): "^ ** .^",
+        ("OPEN", "("): r"( \lparen",
+        ("CLOSE", ")"): r") \rparen",
+        ("OPEN", "["): r"[ \lbrack",
+        ("CLOSE", "]"): r"] \rbrack",
+        ("OPEN", r"\{"): r"\{ \lbrace",
+        ("CLOSE", r"\}"): r"\} \rbrace",
+        ("OPEN", "{"): "{",
+        ("CLOSE", "}"): "}",
+        ("COMMA", ","): r", ∧ \wedge \land \cap",
+        ("RELATION", "="): r"= == ≡ ＝ \equiv",
+        ("RELATION", "≈"): r"≈ ≃ ≐ ~= \approx \simeq \doteq",
+        ("RELATION", ":="): r":= ≔ \coloneqq \coloneq \triangleq",
+        ("RELATION", "=:"): r"=: ≕ \eqqcolon",
+        ("RELATION", "<"): r"< \lt",
+        ("RELATION", ">"): r"> \gt",
+        ("RELATION", "<="): r"<= ≤ ⩽ \le \leq \leqslant",
+        ("RELATION", ">="): r">= ≥ ⩾ \ge \geq \geqslant",
+        ("RELATION", "!="): r"!= <> ≠ \ne \neq",
+        ("RELATION", "∈"): r"∈ ∝ \in \propto \sim \subset \subseteq \to \mapsto",
+        ("FRACTION", "frac"): r"\frac \tfrac \dfrac \cfrac \nicefrac \sfrac",
+        ("OVER", "over"): r"\over",
+        ("SERIES", "sum"): r"\sum ∑",
+        # The rest never reach the grammar in a sound formula: they part one formula from the next.
+        ("STOP", ";"): r"; . : ✓ ✔ ∎ \checkmark \qed \square \blacksquare",
+        ("STOP", "so"): r"=> ==> <=> <==> -> ⇒ ⇔ ⟹ ⟺ → ∴ \Rightarrow \Leftrightarrow \Longrightarrow"
+        r" \Longleftrightarrow \implies \iff \therefore \rightarrow \leadsto",
+        ("GAP", "&"): r"& && \quad \qquad \hfill",
+        ("ROW", "\n"): r"\\ \cr \newline",
+    }
+)
+
+# LaTeX that changes only the look.
+SPACES = frozenset(r"\, \; \: \! \> \/ ~ \thinspace \medspace \thickspace \enspace \negthinspace".split())
+IGNORED = frozenset(
+    [
+        rf"\{size}{side}"
+        for size in ("big", "Big", "bigg", "Bigg")
+        for side in ("", "l", "r", "m")
+    ]
+    + r"""\left \right \middle \mleft \mright \displaystyle \textstyle \scriptstyle \limits \nolimits
+    \nonumber \notag \allowbreak \nobreak \relax \mathstrut \strut \qedhere \displaybreak \rm \it \bf
+    \mathrm \mathit \mathbb \mathbf \mathsf \mathcal \mathnormal \boldsymbol \bm \operatorname \boxed
+    \ensuremath \symsoqn \MoveEqLeft \small \footnotesize \underline \smash""".split()
+)
+
+FRACTIONS = {"½": (1, 2), "⅓": (1, 3), "⅔": (2, 3), "¼": (1, 4), "¾": (3, 4), "⅕": (1, 5), "⅙": (1, 6)}
+
+LETTERS = {letter: name for name, letter in GREEK.items()} | {
+    "ϑ": "theta",
+    "ϰ": "kappa",
+    "ϱ": "rho",
+    "ϕ": "phi",
+    "ϵ": "epsilon",
+    "µ": "mu",  # the micro sign
+    "ℓ": "ell",
+    "ℙ": "P",
+    "𝔼": "E",
+    "𝜆": "lambda",  # the italics that a copy from a PDF or from Word gives
+    "𝜈": "nu",
+    "𝜃": "theta",
+    "𝜅": "kappa",
+    "𝛽": "beta",
+    "𝜇": "mu",
+}
+
+WORDS = {f"var{name}": name for name in ("theta", "kappa", "rho", "phi", "epsilon")} | {
+    "thetatilde": THETA_TILDE,
+    "thetaTilde": THETA_TILDE,
+    "ThetaTilde": THETA_TILDE,
+    "tilde_theta": THETA_TILDE,
+    "tildetheta": THETA_TILDE,
+    "tildeTheta": THETA_TILDE,
+    "ttheta": THETA_TILDE,
+    "theta_t": THETA_TILDE,
+    "Pr": "P",
+    "Prob": "P",
+    "Probability": "P",
+    "Min": "min",
+    "Max": "max",
+    "Sqrt": "sqrt",
+    "Exp": "exp",
+}
+
+COMMAND_NAMES = frozenset([*GREEK, *WORDS, "ell", "min", "max", "sqrt", "exp"])
+FUNCTIONS = frozenset(["theta", THETA_TILDE, "P", "E", "min", "max", "sqrt", "exp"])

@@ -1,0 +1,60 @@
+"""The balance equations as FLINT polynomials."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from symsoqn.algebra.polynomials import Polynomial, common_multiple, dehomogenised, is_homogeneous, primitive
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.chain import Chain, State
+
+Row = dict[State, Polynomial]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """For each representative state, the integer polynomials c with Σ c[k] θ(k) = 0.
+
+    If `scaled`, the rates were homogeneous and the last symbol is set to 1. That is a choice of the
+    unit of time: it leaves θ as it is, and saves a variable.
+    """
+
+    rows: dict[State, Row]
+    scaled: bool
+    one: Polynomial
+
+
+def balance_rows(chain: Chain, *, scale: bool) -> Equations:
+    ring = chain._ring
+    rates: dict[sympy.Expr, Quotient] = {}
+    # Few equations differ in more than their states, so each kind is worked out once.
+    kinds: dict[tuple[object, ...], int] = {}
+    coefficients: list[dict[int, Polynomial]] = []
+    shapes: dict[State, tuple[list[State], int]] = {}
+    for state in chain._seed_order:
+        inflows, outflows = chain._inflows(state), tuple(chain._outgoing[state].values())
+        states = list(dict.fromkeys([state, *(source for source, _ in inflows)]))
+        entering = tuple((states.index(source), rate) for source, rate in inflows)
+        kind = kinds.setdefault((outflows, entering), len(kinds))
+        shapes[state] = states, kind
+        if kind == len(coefficients):
+            for rate in {*outflows, *(rate for _, rate in entering)} - rates.keys():
+                rates[rate] = ring.convert(rate)
+            row = {0: ring.sum(rates[rate] for rate in outflows)}
+            for position, rate in entering:
+                row[position] = row.get(position, ring.number(0)) - rates[rate]
+            coefficients.append(cleared(row))
+    scaled = scale and bool(ring.generators) and all(is_homogeneous(row.values()) for row in coefficients)
+    if scaled:
+        coefficients = [{place: dehomogenised(entry) for place, entry in row.items()} for row in coefficients]
+    rows = {
+        state: {states[place]: entry for place, entry in coefficients[kind].items()}
+        for state, (states, kind) in shapes.items()
+    }
+    return Equations(rows, scaled, dehomogenised(ring.one) if scaled else ring.one)
+
+
+def cleared(row: dict[State, Quotient]) -> Row:
+    """Coprime polynomials in the same proportions."""
+    multiple = common_multiple(entry.denominator for entry in row.values())
+    return primitive({key: entry.numerator * (multiple / entry.denominator) for key, entry in row.items()})

@@ -1,0 +1,94 @@
+"""Runs a plan with every state a linear form in the seeds. This is the compact form of θ̃."""
+
+from dataclasses import dataclass
+
+from symsoqn.algebra.polynomials import Exponents, Polynomial, common_multiple, context
+from symsoqn.algebra.quotient import Quotient, Ring
+from symsoqn.model.chain import State
+from symsoqn.progress import track
+from symsoqn.recursion.equations import Equations, Row
+from symsoqn.recursion.plan import Plan
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """Σ cᵢ κᵢ / denominator, where κ₀ = 1. Both polynomials have one more variable t in front, and
+    tⁱ stands for κᵢ: so FLINT combines two whole forms in one call."""
+
+    numerator: Polynomial
+    denominator: Polynomial
+
+    @staticmethod
+    def of(variables: int, *parts: dict[Exponents, int]) -> "Form":
+        return Form(*map(context(variables).from_dict, parts))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Form.of, (self.numerator.context().nvars(), self.numerator.to_dict(), self.denominator.to_dict())
+
+    def solved_for(self, seed: int) -> "Form":
+        """The value of one seed that makes this form vanish."""
+        power = self.numerator.context().gen(0) ** seed
+        coefficient = (self.numerator // power).subs({0: 0})
+        return Form(coefficient * power - self.numerator, coefficient)
+
+    def coefficients(self, ring: Ring) -> dict[int, Quotient]:
+        denominator = by_seed(self.denominator)[0]
+        return {seed: ring.quotient(part, denominator) for seed, part in sorted(by_seed(self.numerator).items())}
+
+
+def by_seed(polynomial: Polynomial) -> dict[int, Polynomial]:
+    """The coefficient of each power of t, as a polynomial in the rates alone."""
+    rates = context(polynomial.context().nvars() - 1)
+    t = polynomial.context().gen(0)
+    shift = {index + 1: index for index in range(rates.nvars())}
+    coefficients = {}
+    pending = [(0, polynomial)]
+    while pending:
+        offset, part = pending.pop()
+        if part.is_zero():
+            continue
+        if half := (int(part.degrees()[0]) + 1) // 2:
+            high, low = divmod(part, t**half)
+            pending += [(offset + half, high), (offset, low)]
+        elif shift:
+            coefficients[offset] = part.project_to_context(rates, shift)
+        else:
+            coefficients[offset] = rates.constant(part.coefficient(0))
+    return coefficients
+
+
+def linear_forms(equations: Equations, plan: Plan) -> tuple[dict[State, Form], list[Form]]:
+    """The form of each state, and for each closing step the form that must vanish."""
+    with_seeds = context(equations.one.context().nvars() + 1)
+    t, *rates = with_seeds.gens()
+    one = with_seeds.constant(1)
+    lifted: dict[int, Polynomial] = {}  # rows share their coefficients, so each is lifted once
+
+    def lift(coefficient: Polynomial) -> Polynomial:
+        if id(coefficient) not in lifted:
+            lifted[id(coefficient)] = coefficient.compose(*rates) if rates else one * coefficient.coefficient(0)
+        return lifted[id(coefficient)]
+
+    def combined(row: Row, unknown: list[State], divisor: Polynomial) -> Form:
+        known = [(lift(coefficient), forms[state]) for state, coefficient in row.items() if state not in unknown]
+        denominator = common_multiple(form.denominator for _, form in known)
+        numerator = one - one
+        for coefficient, form in known:
+            numerator += form.numerator * (coefficient * (denominator / form.denominator))
+        denominator *= divisor
+        factor = numerator.gcd(denominator)
+        return Form(numerator, denominator) if factor.is_one() else Form(numerator / factor, denominator / factor)
+
+    forms: dict[State, Form] = {}
+    closings: list[Form] = []
+    seed = one
+    for step in track(plan.steps, "Sweeping"):
+        if step.kind == "seed":
+            forms[step.state] = Form(seed, one)
+            seed *= t
+        elif step.kind == "use":
+            row = equations.rows[step.equation]
+            forms[step.state] = combined(row, [step.state], -lift(row[step.state]))
+        else:
+            closings.append(combined(equations.rows[step.equation], [], one))
+    return forms, closings

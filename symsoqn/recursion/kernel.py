@@ -1,0 +1,93 @@
+"""Runs a plan on FLINT: linear forms, then the seeds, then the plan again with the seeds known."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from flint.utils.flint_exceptions import DomainError
+
+from symsoqn.algebra.polynomials import Polynomial, dehomogenised
+from symsoqn.errors import CertificationError, InputError
+from symsoqn.model.chain import Chain, State
+from symsoqn.model.network import Network
+from symsoqn.progress import track
+from symsoqn.recursion.closing import solve_closings
+from symsoqn.recursion.equations import Equations, Row, balance_rows, cleared
+from symsoqn.recursion.forms import by_seed, linear_forms
+from symsoqn.recursion.limits import require_expandable
+from symsoqn.recursion.plan import Plan, make_plan
+from symsoqn.recursion.reversible import detailed_balance
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Coprime polynomials in the proportions of θ, for the representative states."""
+
+    of: Row
+    total: Polynomial  # over all states
+    degree: int | None  # if the last symbol was set to 1: the degree that restores it
+
+
+def certified_weights(chain: Chain, limit: bool) -> Weights:
+    if limit and isinstance(chain, Network):
+        require_expandable(chain)
+    measure = detailed_balance(chain)
+    if limit and measure is None and not isinstance(chain, Network):
+        require_expandable(chain)  # only now is it known that the answer is of the long kind
+    equations = balance_rows(chain, scale=True)
+    if measure is None:
+        weights = run_plan(equations, make_plan(chain))
+    else:
+        weights = {state: dehomogenised(w) if equations.scaled else w for state, w in cleared(measure).items()}
+        certify(equations, weights, equations.rows)
+    total = equations.one * 0
+    for state in chain.states:
+        total.iadd(weights[chain._representative(state)])
+    if total.is_zero():
+        raise InputError("The weights sum to zero, so the rates are never all positive. Check their signs.")
+    if total.leading_coefficient() < 0:
+        for polynomial in (total, *weights.values()):
+            polynomial.imul(-1)
+    degree = max(int(weight.total_degree()) for weight in weights.values()) if equations.scaled else None
+    return Weights(weights, total, degree)
+
+
+def run_plan(equations: Equations, plan: Plan) -> Row:
+    closings = [by_seed(form.numerator) for form in linear_forms(equations, plan)[1]]
+    weights = _replay(equations, plan, solve_closings(closings, equations.one))
+    # An exact division made each used equation hold. The spare one is the sum of all others, so it
+    # also fails if one of those steps went wrong.
+    certify(equations, weights, [*(step.equation for step in plan.steps if step.kind == "close"), plan.spare])
+    return weights
+
+
+def certify(equations: Equations, weights: Row, states: Collection[State]) -> None:
+    for state in track(states, "Certifying"):
+        if not _flow(equations.rows[state], weights, equations.one).is_zero():
+            raise CertificationError(f"The result fails the balance equation of state {state}.")
+    if any(weight.is_zero() for weight in weights.values()):
+        raise CertificationError("The result gives a state no weight.")
+
+
+def _flow(row: Row, weights: Row, one: Polynomial) -> Polynomial:
+    """Σ c[k] θ(k) over the states that have a weight."""
+    total, *others = [weights[state] * factor for state, factor in row.items() if state in weights] or [one * 0]
+    for other in others:
+        total.iadd(other)
+    return total
+
+
+def _replay(equations: Equations, plan: Plan, seeds: list[Polynomial]) -> Row:
+    weights = dict(zip(plan.seeds, seeds, strict=True))
+    for step in track([step for step in plan.steps if step.kind == "use"], "Expanding"):
+        row = equations.rows[step.equation]
+        flow, pivot = _flow(row, weights, equations.one), -row[step.state]
+        try:
+            weights[step.state] = flow if pivot.is_one() else flow / pivot
+        except DomainError:
+            # The seeds were coprime, but their true weights share a factor. Put back what is needed.
+            factor = flow.gcd(pivot)
+            missing = pivot / factor
+            for weight in weights.values():
+                weight.imul(missing)
+            weights[step.state] = flow / factor
+    return weights

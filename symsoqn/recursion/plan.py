@@ -1,0 +1,109 @@
+"""The algorithm as data: a list of steps that seed, use and close."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from symsoqn.model.chain import Chain, State
+from symsoqn.model.network import Network
+from symsoqn.recursion.paper import paper_steps
+
+
+@dataclass(frozen=True, slots=True)
+class PlanStep:
+    """A seed gives `state` a new unknown. A use finds `state` from the balance equation of
+    `equation`. A close imposes the balance equation of `equation`, whose states are all found."""
+
+    kind: Literal["seed", "use", "close"]
+    label: str
+    equation: State = None
+    state: State = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The first seed is 1. There is one close for each other seed, which leaves the balance
+    equation of `spare` over: the equations sum to zero, so any one follows from the rest."""
+
+    steps: tuple[PlanStep, ...]
+    spare: State
+    from_paper: bool
+
+    @property
+    def seeds(self) -> list[State]:
+        return [step.state for step in self.steps if step.kind == "seed"]
+
+
+def make_plan(chain: Chain) -> Plan:
+    """The paper's algorithm where it applies, and the planner's steps elsewhere."""
+    from_paper = isinstance(chain, Network) and follows_paper(chain)
+    steps = list(_folded(chain, _paper(chain)) if isinstance(chain, Network) and from_paper else _planned(chain))
+    used = {step.equation for step in steps if step.kind != "seed"}
+    (spare,) = (state for state in chain._seed_order if state not in used)
+    return Plan(tuple(steps), spare, from_paper)
+
+
+def follows_paper(network: Network) -> bool:
+    levels = network.base_stock
+    return len(levels) == 2 and min(levels) > 1 and network.routing == "strict" and network.transfer_rate is None
+
+
+def _paper(network: Network) -> Iterator[tuple[str, State, State]]:
+    """The paper needs b1 ≥ b2, so otherwise the locations swap their roles."""
+    direction = 1 if network.base_stock[0] >= network.base_stock[1] else -1
+    for label, equation, state in paper_steps(*network.base_stock[::direction]):
+        yield label, equation and equation[::direction], state and state[::direction]
+
+
+def _folded(chain: Chain, steps: Iterable[tuple[str, State, State]]) -> Iterator[PlanStep]:
+    """Drops each step whose mirror image came before. One whose state is found already closes."""
+    found, used = set(), set()
+    for label, *pair in steps:
+        equation, state = (each and chain._representative(each) for each in pair)
+        if equation is None:
+            if state not in found:
+                yield PlanStep("seed", label, state=state)
+        elif equation not in used:
+            is_new = state is not None and state not in found
+            yield PlanStep("use", label, equation, state) if is_new else PlanStep("close", label, equation)
+        found.add(state)
+        used.add(equation)
+
+
+def _planned(chain: Chain) -> Iterator[PlanStep]:
+    """Close if you can, else use an equation with one unknown state, else seed."""
+    order = chain._seed_order
+    rank = {state: position for position, state in enumerate(order)}
+    unknown = [{rank[state], *(rank[source] for source, _ in chain._inflows(state))} for state in order]
+    appears_in: list[list[int]] = [[] for _ in order]
+    for equation, states in enumerate(unknown):
+        for state in states:
+            appears_in[state].append(equation)
+    unused, found = set(range(len(order))), set()
+    ready: list[tuple[int, int]] = []
+    seeds = (state for state in range(len(order)) if state not in found)
+    number = 0
+    while len(unused) > 1 or len(found) < len(order):
+        if ready and ready[0][1] not in unused:
+            heapq.heappop(ready)
+            continue
+        label = f"({(number := number + 1)})"
+        if not ready:
+            state = next(seeds)
+            yield PlanStep("seed", label, state=order[state])
+        else:
+            _, equation = heapq.heappop(ready)
+            unused.remove(equation)
+            if not unknown[equation]:
+                yield PlanStep("close", label, order[equation])
+                continue
+            (state,) = unknown[equation]
+            yield PlanStep("use", label, order[equation], order[state])
+        found.add(state)
+        for equation in appears_in[state]:
+            unknown[equation].remove(state)
+            if len(unknown[equation]) <= 1 and equation in unused:
+                heapq.heappush(ready, (len(unknown[equation]), equation))

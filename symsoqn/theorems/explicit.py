@@ -1,0 +1,96 @@
+"""The two explicit formulas: base stocks of one, and weak priorities."""
+
+from collections.abc import Sequence
+from functools import cache
+from math import factorial
+
+import sympy
+from flint import fmpq
+
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.network import Network
+from symsoqn.model.routing import Stocks, deficits
+from symsoqn.theorems.proof import Failure, balance_failure, failure_of, peeled
+
+_ELL = sympy.Symbol("ell", integer=True)
+
+
+def unit_stock_measure(locations: sympy.Expr, stocked: sympy.Expr, rates: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
+    """The paper's θ̃(k) for b = (1, ..., 1), where `stocked` is Σ k_j and `rates` is Π λ_j^k_j."""
+    return sympy.Product(1 / (locations - _ELL), (_ELL, 0, stocked - 1)) / rates / nu ** (locations - stocked)
+
+
+def unit_stock_constant(network: Network) -> Quotient:
+    """Σ_k θ̃(k) = Σ_m (J - m)!/J! · e_m(1/λ) / ν^(J-m), with e_m the elementary symmetric polynomials."""
+    ring, size = network._ring, len(network.base_stock)
+    symmetric = [ring.number(1)] + [ring.number(0)] * size
+    for rate in network.arrival_rates:
+        for m in range(size, 0, -1):
+            symmetric[m] += symmetric[m - 1] / ring.convert(rate)
+    nu = ring.convert(network.supplier_rate)
+    return ring.sum(e * fmpq(factorial(size - m), factorial(size)) / nu ** (size - m) for m, e in enumerate(symmetric))
+
+
+def weak_measure(orders: sympy.Expr, locations: Sequence[tuple[sympy.Expr, ...]], nu: sympy.Expr) -> sympy.Expr:
+    """(Σ d_j)! · Π (ν/λ_j)^k_j / d_j!, from each location's (k, d, λ)."""
+    factors = ((nu / rate) ** stock / sympy.factorial(deficit) for stock, deficit, rate in locations)
+    return sympy.factorial(orders) * sympy.Mul(*factors)
+
+
+def unit_stock_for_every_size() -> Failure | None:
+    """Every transition joins some k, with k_i = 0, to k + e_i. Detailed balance on that pair, with J
+    and m = Σ k_j as symbols, gives every balance equation of every J."""
+    size, stocked = sympy.symbols("J m", integer=True)
+    rate, others, nu = sympy.symbols("lambda_i R nu", positive=True)
+    lower = unit_stock_measure(size, stocked, others, nu)
+    upper = peeled(unit_stock_measure(size, stocked + 1, others * rate, nu), stocked - 1)
+    residual = nu / (size - stocked) - rate * sympy.powsimp(upper / lower)
+    return failure_of(sympy.cancel(residual), "the pair k, k + e_i, divided by θ̃(k)")
+
+
+def weak_for_every_network() -> Failure | None:
+    """Detailed balance again. The factors of the other locations are the same on both sides."""
+    stock, deficit, orders = sympy.symbols("k_i d_i D", integer=True, positive=True)
+    rate, nu = sympy.symbols("lambda_i nu", positive=True)
+    lower = weak_measure(orders, [(stock, deficit, rate)], nu)
+    upper = weak_measure(orders - 1, [(stock + 1, deficit - 1, rate)], nu)
+    residual = nu * deficit / orders - rate * sympy.combsimp(sympy.powsimp(upper / lower))
+    return failure_of(sympy.cancel(residual), "the pair k, k + e_i, divided by θ̃(k)")
+
+
+def _unit_stock_values(network: Network) -> dict[Stocks, Quotient]:
+    size, rates = sympy.Integer(len(network.base_stock)), sympy.Dummy()
+    formula = cache(lambda m: unit_stock_measure(size, sympy.Integer(m), rates, network.supplier_rate).doit())
+    return {
+        state: network._ring.convert(
+            formula(sum(state)).xreplace({rates: sympy.Mul(*map(pow, network.arrival_rates, state))})
+        )
+        for state in network.states
+    }
+
+
+def unit_stock_solves(network: Network) -> Failure | None:
+    return balance_failure(network, _unit_stock_values(network))
+
+
+def unit_stock_sums(network: Network) -> Failure | None:
+    total = network._ring.sum(_unit_stock_values(network).values())
+    return failure_of(total - unit_stock_constant(network), "the sum over all states")
+
+
+def priorities_coincide(network: Network) -> Failure | None:
+    strict, weak = (network._with(routing=name).transitions for name in ("strict", "weak"))
+    for pair in sorted(strict.keys() | weak.keys()):
+        residual = sympy.expand(strict.get(pair, 0) - weak.get(pair, 0))
+        if failure := failure_of(residual, "the rate from state {} to {}".format(*pair)):
+            return failure
+    return None
+
+
+def weak_solves(network: Network) -> Failure | None:
+    measure = {}
+    for state in network.states:
+        missing = deficits(state, network.base_stock)
+        locations = list(zip(state, missing, network.arrival_rates, strict=True))
+        measure[state] = network._ring.convert(weak_measure(sum(missing), locations, network.supplier_rate))
+    return balance_failure(network, measure)

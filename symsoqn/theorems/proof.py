@@ -1,0 +1,75 @@
+"""Verdicts, and the two checks that most proofs come down to."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import sympy
+
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.chain import Chain, State
+from symsoqn.progress import track
+
+
+@dataclass(frozen=True)
+class Failure:
+    where: str
+    residual: sympy.Expr
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A verdict on one statement, within `scope` and no further. For a false statement, `where`
+    names the first state that breaks it, and `residual` is the left side less the right."""
+
+    name: str
+    statement: str
+    scope: str
+    holds: bool
+    where: str | None = None
+    residual: sympy.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Verification:
+    proofs: tuple[Proof, ...]
+
+    @property
+    def holds(self) -> bool:
+        return all(proof.holds for proof in self.proofs)
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def _repr_markdown_(self) -> str:
+        rows = [f"| {'proved' if p.holds else '**false**'} | {p.statement} | {p.scope} |" for p in self.proofs]
+        return "\n".join(["| Verdict | Statement | Scope |", "|---|---|---|", *rows])
+
+
+def failure_of(residual: sympy.Expr | Quotient, where: str) -> Failure | None:
+    if residual == 0:
+        return None
+    return Failure(where, residual.expression() if isinstance(residual, Quotient) else residual)
+
+
+def balance_failure(chain: Chain, measure: Mapping[State, Quotient]) -> Failure | None:
+    """Checks measure·Q = 0 at every state of the unfolded chain."""
+    ring = chain._ring
+    value = {rate: ring.convert(rate) for rate in set(chain.transitions.values())}
+    for state in track(chain.states, "Checking the balance equations"):
+        outflow = measure[state] * ring.sum(value[rate] for rate in chain._outgoing[state].values())
+        inflow = ring.sum(measure[source] * value[rate] for source, rate in chain._incoming[state].items())
+        if failure := failure_of(outflow - inflow, f"state {state}"):
+            return failure
+    return None
+
+
+def peeled(expression: sympy.Expr, base: sympy.Expr) -> sympy.Expr:
+    """Ends each product at `base` and writes out its later factors, so that products cancel."""
+
+    def peel(factor: sympy.Expr, limits: sympy.Tuple) -> sympy.Expr:
+        index, first, last = limits
+        later = (factor.subs(index, base + step) for step in range(1, int(last - base) + 1))
+        assert last - base >= 0
+        return sympy.Product(factor, (index, first, base)) * sympy.Mul(*later)
+
+    return expression.replace(sympy.Product, peel)
