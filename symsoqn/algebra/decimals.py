@@ -2,7 +2,15 @@
 
 from flint import fmpq, fmpz
 
+from symsoqn.errors import InputError, shortened
+
 MAX_DIGITS = 10_000
+
+
+def checked_digits(digits: int) -> int:
+    if not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"Cannot round to {shortened(digits)} digits. Give 1 to {MAX_DIGITS:,}.")
+    return digits
 
 
 def power_of_ten(exponent: int) -> fmpq:

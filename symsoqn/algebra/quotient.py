@@ -15,8 +15,9 @@ from symsoqn.algebra.polynomials import Polynomial, constant_of, context, evalua
 from symsoqn.errors import InputError, LimitError, shortened
 from symsoqn.frozen import Frozen
 
-MAX_TERMS = 2_000_000
-MAX_BITS = 2**30
+MAX_TERMS = 500_000
+MAX_PRODUCTS = 100_000_000
+MAX_BITS = 2**27
 MAX_DEGREE = 100_000
 
 _MODEL_NAMES = ("lambda", "nu", "beta", "mu")
@@ -228,6 +229,8 @@ def _unpickled(ring: Ring, *parts: dict[tuple[int, ...], fmpz]) -> Quotient:
 def _bounded(left: Polynomial, right: Polynomial) -> Polynomial:
     """The product, unless it would exhaust the memory: FLINT ends the process when that happens."""
     if len(left) * len(right) > MAX_TERMS:
+        if len(left) * len(right) > MAX_PRODUCTS:
+            raise LimitError(f"A product needs more than the limit of {MAX_PRODUCTS:,} multiplications.")
         _check_size(_span(left, right, 1), 0)
     return left * right
 

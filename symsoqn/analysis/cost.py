@@ -37,17 +37,23 @@ COST_NAMES = tuple(field.name for field in fields(Cost))
 
 def coefficients(cost: Cost, network: Network) -> dict[str, list[sympy.Expr]]:
     if not isinstance(cost, Cost):
-        raise InputError(f"The cost is {shortened(repr(cost))}. Give a Cost, such as Cost(holding=1, lost_sale=5).")
+        raise InputError(
+            f"The cost is {shortened(repr(cost))}. Give a Cost, such as Cost(holding=1, lost_sale=5)."
+        )
     rates = {sympy.Symbol(name): rate for name, rate in network._named_rates.items()}
     table: dict[str, list[sympy.Expr]] = {}
     for name in COST_NAMES:
         table[name], what = [], f"The cost {name}"
         for given in per_location(getattr(cost, name), name, len(network.base_stock), what).values():
             value = exact(given, f"the cost {name}", network._named_rates)
-            value = (value.xreplace(rates) if isinstance(given, str) else value).xreplace(adoption(network.symbols))
+            value = (value.xreplace(rates) if isinstance(given, str) else value).xreplace(
+                adoption(network.symbols)
+            )
             if sign_of(value, what) == -1:
                 raise InputError(f"{what} is {shortened(value)}, but cannot be negative.")
             table[name].append(value)
     if network.service_rates is None and any(value != 0 for value in table["waiting"]):
-        raise InputError("A cost for waiting needs service rates. Set mu1, mu2, ... (service_rates in Python).")
+        raise InputError(
+            "A cost for waiting needs service rates. Set mu1, mu2, ... (service_rates in Python)."
+        )
     return table

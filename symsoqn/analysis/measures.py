@@ -55,7 +55,9 @@ class Group(Frozen, Mapping[str, Any]):
 
     def _mapped(self, change: Callable[[Quotient], Quotient]) -> Group:
         items = self._values.items()
-        return Group({name: tuple(map(change, v)) if isinstance(v, tuple) else change(v) for name, v in items})
+        return Group(
+            {name: tuple(map(change, v)) if isinstance(v, tuple) else change(v) for name, v in items}
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +86,9 @@ class Measures:
         start = self
         if nudges:
             network = _nudged(self.network, nudges, list(free))
-            start = measures(network, cost=self._cost, expectations=list(self.expectations), limit=self._limit)
+            start = measures(
+                network, cost=self._cost, expectations=list(self.expectations), limit=self._limit
+            )
 
         def differentiated(value: Quotient) -> Quotient:
             for name in by if nudges else by[-1:]:
@@ -131,7 +135,11 @@ class Measures:
 
 
 def measures(
-    network: Network | Distribution, *, cost: Cost | None = None, expectations: Sequence[str] = (), limit: bool = True
+    network: Network | Distribution,
+    *,
+    cost: Cost | None = None,
+    expectations: Sequence[str] = (),
+    limit: bool = True,
 ) -> Measures:
     """The measures of a network, or of one already solved. The queues' measures come with service
     rates. `expectations` adds the means of formulas such as "Y1*Y2"."""
@@ -174,7 +182,9 @@ def _location(theta: Distribution, ring: Ring, location: int, length: sympy.Expr
     return Group(values)
 
 
-def _cost(network: Network, ring: Ring, locations: list[Group], prices: dict[str, list[sympy.Expr]]) -> Quotient:
+def _cost(
+    network: Network, ring: Ring, locations: list[Group], prices: dict[str, list[sympy.Expr]]
+) -> Quotient:
     summands = []
     for j, (level, group) in enumerate(zip(network.base_stock, locations, strict=True)):
         values = group._scalars()
@@ -196,9 +206,13 @@ def _nudged(network: Network, nudges: Mapping[str, sympy.Symbol], free: list[str
     for name, nudge in nudges.items():
         target = services if name in services else rates
         if name not in target:
-            raise InputError(f"There is no rate {shortened(name)}. {suggestion(name, dict.fromkeys([*rates, *services, *free]))}")
+            raise InputError(
+                f"There is no rate {shortened(name)}. {suggestion(name, dict.fromkeys([*rates, *services, *free]))}"
+            )
         if isinstance(target[name], tuple) or target[name].has(QUEUE_LENGTH):
-            raise InputError(f"{name} varies with the queue length. Put a symbol in it, and differentiate by that.")
+            raise InputError(
+                f"{name} varies with the queue length. Put a symbol in it, and differentiate by that."
+            )
         target[name] += nudge
     return network._with(
         arrival_rates=[rates[f"lambda{j}"] for j in network._locations],

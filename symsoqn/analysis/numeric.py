@@ -24,7 +24,9 @@ def approximate(value: Quotient, digits: int = 20) -> fmpq:
     if value.is_constant:
         return value.constant()
     used = value.generators
-    return value.at([_number(each, 2 * digits + 30) if each in used else fmpq(1) for each in value.ring.generators])
+    return value.at(
+        [_number(each, 2 * digits + 30) if each in used else fmpq(1) for each in value.ring.generators]
+    )
 
 
 def _number(expression: sympy.Expr, digits: int) -> fmpq:
@@ -47,12 +49,18 @@ def _summed(summand: sympy.Expr, limits: sympy.Tuple, digits: int) -> sympy.Expr
             ((ell, start, _),) = product.limits
             if n >= start:
                 running[product] *= product.function.subs(ell, n).evalf(digits)
-        term = rest.xreplace({products[each]: value for each, value in running.items()}).subs(index, n).evalf(digits)
+        term = (
+            rest.xreplace({products[each]: value for each, value in running.items()})
+            .subs(index, n)
+            .evalf(digits)
+        )
         total += term
         negligible = negligible + 1 if term.is_Number and abs(term) * 10**digits <= abs(total) else 0
         if negligible == 10:
             return total
-    raise LimitError(f"A queue's series has not settled after {MAX_SERIES_TERMS:,} terms. Give its rates as a table.")
+    raise LimitError(
+        f"A queue's series has not settled after {MAX_SERIES_TERMS:,} terms. Give its rates as a table."
+    )
 
 
 class _Nested:
@@ -79,7 +87,9 @@ class _Nested:
         return total * scale
 
 
-def as_function(expression: sympy.Expr, symbols: Sequence[str | sympy.Symbol] | None = None) -> Callable[..., float]:
+def as_function(
+    expression: sympy.Expr, symbols: Sequence[str | sympy.Symbol] | None = None
+) -> Callable[..., float]:
     """A closed form as a function of its symbols, given by name or in the order of `symbols`
     (by default lambda1, lambda2, ..., nu). Its value is right to a float's last bit or so."""
     expression = exact(expression, "The closed form")
@@ -101,7 +111,11 @@ def function_of(value: Quotient, symbols: Sequence[str | sympy.Symbol] | None = 
         def number(generator: sympy.Expr) -> fmpq:
             if generator.is_Symbol:
                 return given[str(generator)]
-            point = {each: sympy.Rational(int(q.p), int(q.q)) for each in generator.free_symbols for q in [given[str(each)]]}
+            point = {
+                each: sympy.Rational(int(q.p), int(q.q))
+                for each in generator.free_symbols
+                for q in [given[str(each)]]
+            }
             return _number(generator.xreplace(point), 100)
 
         point = [number(each) if each in used else fmpq(1) for each in generators]

@@ -75,7 +75,10 @@ def sweep(
     futures = [_submitted(executor, each, network, cost, limit) for each in levels] if executor else []
     try:
         points = tuple(
-            _collected(levels[index], futures[index] if executor else _submitted(None, levels[index], network, cost, limit))
+            _collected(
+                levels[index],
+                futures[index] if executor else _submitted(None, levels[index], network, cost, limit),
+            )
             for index in track(range(len(levels)), "Sweeping the grid")
         )
     finally:
@@ -105,12 +108,18 @@ def _axes(grid: Sequence[int | Iterable[int]]) -> tuple[tuple[int, ...], ...]:
 
 def _require_numbers(network: Network, cost: Cost | None) -> None:
     prices = [] if cost is None else [value for row in coefficients(cost, network).values() for value in row]
-    queues = [symbol for queue in network.queues for symbol in queue.symbols if network.service_rates is not None]
+    queues = [
+        symbol for queue in network.queues for symbol in queue.symbols if network.service_rates is not None
+    ]
     if free := symbols_of([*network.symbols, *queues, *prices]):
-        raise InputError(f"A sweep compares numbers, but {', '.join(map(str, free))} has no value. Set each of them.")
+        raise InputError(
+            f"A sweep compares numbers, but {', '.join(map(str, free))} has no value. Set each of them."
+        )
 
 
-def _submitted(executor: Executor | None, levels: Stocks, keywords: dict[str, Any], cost: Cost | None, limit: bool) -> Future[Measures]:
+def _submitted(
+    executor: Executor | None, levels: Stocks, keywords: dict[str, Any], cost: Cost | None, limit: bool
+) -> Future[Measures]:
     """The network is built here, so that a routing rule never has to be pickled."""
     future: Future[Measures] = Future()
     try:
@@ -127,7 +136,9 @@ def _collected(levels: Stocks, future: Future[Measures]) -> Point:
     try:
         return Point(levels, future.result())
     except Exception as error:
-        return Point(levels, None, str(error) if isinstance(error, SymsoqnError) else shortened(repr(error), 200))
+        return Point(
+            levels, None, str(error) if isinstance(error, SymsoqnError) else shortened(repr(error), 200)
+        )
 
 
 def meets(result: Measures, least: sympy.Rational | None) -> bool:

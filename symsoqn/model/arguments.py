@@ -33,14 +33,20 @@ def checked_levels(base_stock: Iterable[int]) -> Stocks:
 def per_location(values: object, stem: str, locations: int, keyword: str) -> dict[str, Any]:
     """One value for each location, under its name. A single value serves them all."""
     if isinstance(values, set | Mapping):
-        raise InputError(f"{keyword} is a {type(values).__name__}. Give a list, in the order of the locations.")
-    items = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values] * locations
+        raise InputError(
+            f"{keyword} is a {type(values).__name__}. Give a list, in the order of the locations."
+        )
+    items = (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values] * locations
+    )
     if len(items) != locations:
         raise InputError(f"{keyword} has {len(items)} entries for {locations} locations. Give one for each.")
     return {f"{stem}{location}": item for location, item in enumerate(items, 1)}
 
 
-def inventory_rates(given: Mapping[str, Any], own: Mapping[sympy.Symbol, sympy.Symbol]) -> dict[str, sympy.Expr]:
+def inventory_rates(
+    given: Mapping[str, Any], own: Mapping[sympy.Symbol, sympy.Symbol]
+) -> dict[str, sympy.Expr]:
     """Text refers to the other rates by name. A SymPy expression stands as it is."""
     known = [*given, *(symbol.name for symbol in own)]
     texts, objects = {}, {}

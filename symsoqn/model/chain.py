@@ -30,7 +30,9 @@ def state_text(state: State) -> str:
 def probability_symbol(state: State, name: str = THETA) -> sympy.Expr:
     """θ(state) as an unknown in SymPy."""
     parts = state if isinstance(state, tuple) else (state,)
-    return sympy.Function(name)(*(part if isinstance(part, int) else sympy.Symbol(str(part)) for part in parts))
+    return sympy.Function(name)(
+        *(part if isinstance(part, int) else sympy.Symbol(str(part)) for part in parts)
+    )
 
 
 class Chain(Frozen):
@@ -59,7 +61,9 @@ class Chain(Frozen):
             raise InputError(f"{shortened(generator)} is no matrix. Give a SymPy Matrix.") from None
         for row in rows or [[None]]:
             if len(row) != len(rows):
-                raise InputError(f"A generator is square, but this one is {len(rows)} by {len(row) if rows else 0}.")
+                raise InputError(
+                    f"A generator is square, but this one is {len(rows)} by {len(row) if rows else 0}."
+                )
         entries = {(i, j): entry for i, row in enumerate(rows) for j, entry in enumerate(row)}
         rates = _exact_rates(entries)
         for i in range(len(rows)):
@@ -79,7 +83,9 @@ class Chain(Frozen):
         for (source, target), rate in _exact_rates(transitions).items():
             sign = 0 if rate is sympy.S.Zero else sign_of(rate, _rate_name(source, target))
             if sign == -1:
-                raise InputError(f"{_rate_name(source, target)} is {shortened(rate)}, but cannot be negative.")
+                raise InputError(
+                    f"{_rate_name(source, target)} is {shortened(rate)}, but cannot be negative."
+                )
             if sign != 0:
                 given[source][target] = rate
         _require_irreducible(given)
@@ -99,7 +105,9 @@ class Chain(Frozen):
     def transitions(self) -> Mapping[tuple[State, State], sympy.Expr]:
         """The rate of each (source, target) pair that has one."""
         rates = self._outgoing.items()
-        return MappingProxyType({(source, target): rate for source, row in rates for target, rate in row.items()})
+        return MappingProxyType(
+            {(source, target): rate for source, row in rates for target, rate in row.items()}
+        )
 
     def generator(self) -> sympy.ImmutableMatrix:
         """The generator, with rows and columns in the order of `states`."""
@@ -166,7 +174,9 @@ class Chain(Frozen):
                 return state
         except TypeError:
             pass
-        raise StateError(f"There is no state {shortened(repr(state))}. The states are {shortened(self.states)}.")
+        raise StateError(
+            f"There is no state {shortened(repr(state))}. The states are {shortened(self.states)}."
+        )
 
     def _representative(self, state: State) -> State:
         """The state that stands for all states whose probability equals this one's by symmetry."""

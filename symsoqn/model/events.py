@@ -54,7 +54,9 @@ def _number_of(node: Node, names: Mapping[str, int]) -> fmpq:
             return node.value
         case tree.Name(name=name):
             if name not in names:
-                raise FormulaError(f"{shortened(name)} is unknown here. {suggestion(name, names)}", node.offset)
+                raise FormulaError(
+                    f"{shortened(name)} is unknown here. {suggestion(name, names)}", node.offset
+                )
             return fmpq(names[name])
         case tree.Sum():
             return sum((sign * _number_of(term, names) for sign, term in node.terms), fmpq(0))
@@ -63,13 +65,17 @@ def _number_of(node: Node, names: Mapping[str, int]) -> fmpq:
         case tree.Power():
             base, exponent = _number_of(node.base, names), _number_of(node.exponent, names)
             if exponent.q != 1 or abs(exponent.p) * max(base.height_bits(), 1) > MAX_BITS:
-                raise FormulaError(f"A power here must be whole, and stay under {MAX_BITS:,} bits.", node.offset)
+                raise FormulaError(
+                    f"A power here must be whole, and stay under {MAX_BITS:,} bits.", node.offset
+                )
             return base ** int(exponent.p)
         case tree.Call(name="min" | "max"):
             return (min if node.name == "min" else max)(_number_of(each, names) for each in node.arguments)
         case tree.Relation() if _RELATIONS.keys() >= set(node.signs):
             pairs = pairwise([_number_of(side, names) for side in node.sides])
-            return fmpq(int(all(_RELATIONS[sign](*pair) for sign, pair in zip(node.signs, pairs, strict=True))))
+            return fmpq(
+                int(all(_RELATIONS[sign](*pair) for sign, pair in zip(node.signs, pairs, strict=True)))
+            )
         case tree.Row() if is_event(node):
             return prod((_number_of(item, names) for item in node.items), start=fmpq(1))
     raise FormulaError("Write a condition such as Y1 = 0, Y2 > 1, or a formula in Y1, Y2, ...", node.offset)

@@ -79,17 +79,23 @@ class Network(Chain):
         if callable(routing):
             return tabulate(routing, self.states, self.base_stock)
         if not isinstance(routing, str) or routing not in NAMED_RULES:
-            raise InputError(f"The routing {shortened(routing)} is unknown. {suggestion(str(routing), NAMED_RULES)}")
+            raise InputError(
+                f"The routing {shortened(routing)} is unknown. {suggestion(str(routing), NAMED_RULES)}"
+            )
         return routing
 
     def _routing_probabilities(self) -> set[sympy.Expr]:
-        return set() if isinstance(self.routing, str) else {p for row in self.routing.rows.values() for p in row}
+        return (
+            set() if isinstance(self.routing, str) else {p for row in self.routing.rows.values() for p in row}
+        )
 
     @cached_property
     def states(self) -> tuple[Stocks, ...]:
         """Every (k1, ..., kJ), in lexicographic order."""
         if self._size > MAX_STATES:
-            raise LimitError(f"This network has more states than the limit of {MAX_STATES:,}. Lower the base stocks.")
+            raise LimitError(
+                f"This network has more states than the limit of {MAX_STATES:,}. Lower the base stocks."
+            )
         return tuple(product(*(range(level + 1) for level in self.base_stock)))
 
     @cached_property
@@ -127,7 +133,9 @@ class Network(Chain):
 
     def __repr__(self) -> str:
         default = Network(self.base_stock).__getstate__()
-        changed = (f", {name}={value!r}" for name, value in self.__getstate__().items() if value != default[name])
+        changed = (
+            f", {name}={value!r}" for name, value in self.__getstate__().items() if value != default[name]
+        )
         return f"Network({self.base_stock}{''.join(changed)})"
 
     def _repr_latex_(self) -> str:
@@ -138,9 +146,12 @@ class Network(Chain):
             parts.append(rf"\text{{transfer rate }} {sympy.latex(self.transfer_rate)}")
         return "$" + r",\quad ".join([*parts, rf"\text{{{routing} routing}}"]) + "$"
 
+    @property
+    def _keywords(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__getstate__().items() if name != "base_stock"}
+
     def _with(self, **changes: Any) -> Self:
-        fields: dict[str, Any] = self.__getstate__() | changes
-        return type(self)(**fields)
+        return type(self)(self.base_stock, **(self._keywords | changes))
 
     @property
     def _locations(self) -> range:
@@ -152,7 +163,9 @@ class Network(Chain):
 
     @property
     def _named_rates(self) -> dict[str, sympy.Expr]:
-        rates = {f"lambda{j}": rate for j, rate in enumerate(self.arrival_rates, 1)} | {"nu": self.supplier_rate}
+        rates = {f"lambda{j}": rate for j, rate in enumerate(self.arrival_rates, 1)} | {
+            "nu": self.supplier_rate
+        }
         return rates if self.transfer_rate is None else rates | {"beta": self.transfer_rate}
 
     def _routing_at(self, state: Stocks) -> Sequence[Rate]:
@@ -188,7 +201,10 @@ class Network(Chain):
     def _checked(self, state: State) -> Stocks:
         stocks = tuple(state) if isinstance(state, tuple | list) else (state,)
         levels = self.base_stock
-        if all(isinstance(stock, numbers.Integral) for stock in stocks) and len(stocks) - len(levels) in (0, 1):
+        if all(isinstance(stock, numbers.Integral) for stock in stocks) and len(stocks) - len(levels) in (
+            0,
+            1,
+        ):
             own, supplier = tuple(map(int, stocks[: len(levels)])), stocks[len(levels) :]
             if all(0 <= stock <= level for stock, level in zip(own, levels, strict=True)):
                 if supplier in ((), (sum(levels) - sum(own),)):
@@ -207,6 +223,10 @@ class Network(Chain):
         for j, key in enumerate(zip(self.base_stock, self.arrival_rates, strict=True)):
             groups.setdefault(key, []).append(j)
         return [group for group in groups.values() if len(group) > 1 and isinstance(self.routing, str)]
+
+    @property
+    def _is_homogeneous(self) -> bool:
+        return [len(group) for group in self._twins] == [len(self.base_stock)]
 
     @property
     def _folded_size(self) -> int:
@@ -230,14 +250,21 @@ class Network(Chain):
         """Under strict priorities the smallest deficit falls only from a tie, so the states with one
         smallest deficit can be solved before the next. Within those, the same holds for the second."""
         levels = self.base_stock
-        smallest = max(j for j, level in enumerate(levels) if level == min(levels))
-        first = moved(levels, smallest, -levels[smallest])
+        first = first_seed(levels)
 
         def rank(state: Stocks) -> tuple[bool, list[int], int]:
             *others, largest = sorted(deficits(state, levels))
             return state != first, others, -largest
 
-        return tuple(sorted((state for state in self.states if self._representative(state) == state), key=rank))
+        return tuple(
+            sorted((state for state in self.states if self._representative(state) == state), key=rank)
+        )
+
+
+def first_seed(levels: Stocks) -> Stocks:
+    """Where θ̃ is 1: all is full but the last of the smallest locations. This is the paper's (b1, 0)."""
+    smallest = max(j for j, level in enumerate(levels) if level == min(levels))
+    return moved(levels, smallest, -levels[smallest])
 
 
 def moved(state: Stocks, location: int, change: int) -> Stocks:

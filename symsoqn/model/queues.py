@@ -27,9 +27,13 @@ class Queue(Frozen):
 
     def __init__(self, location: int, arrival_rate: sympy.Expr, service_rate: ServiceRate) -> None:
         if arrival_rate.has(QUEUE_LENGTH):
-            raise InputError(f"The rate lambda{location} holds n, which is the queue length. Rename that symbol.")
+            raise InputError(
+                f"The rate lambda{location} holds n, which is the queue length. Rename that symbol."
+            )
         head, tail = head_and_tail(service_rate, f"The service rate mu{location}")
-        self._set(location=location, arrival_rate=arrival_rate, service_rate=service_rate, _head=head, _tail=tail)
+        self._set(
+            location=location, arrival_rate=arrival_rate, service_rate=service_rate, _head=head, _tail=tail
+        )
 
     @property
     def symbols(self) -> tuple[sympy.Symbol, ...]:
@@ -70,7 +74,9 @@ class Queue(Frozen):
         if isinstance(length, sympy.Expr) and length.free_symbols:
             return self._weight(length) / self.constant
         if isinstance(length, bool) or not isinstance(length, numbers.Integral) or int(length) < 0:
-            raise InputError(f"The queue length is {shortened(length)}, but must be a whole number, 0 or more.")
+            raise InputError(
+                f"The queue length is {shortened(length)}, but must be a whole number, 0 or more."
+            )
         return _tidy(self._product(int(length)) / self.constant)
 
     def _product(self, length: int) -> sympy.Expr:
@@ -95,7 +101,9 @@ class Queue(Frozen):
 
     def _series(self, factor: sympy.Expr | int) -> sympy.Expr:
         start = len(self._head)
-        head = sympy.Add(*(self._product(index) * sympy.S(factor).subs(_LENGTH, index) for index in range(start)))
+        head = sympy.Add(
+            *(self._product(index) * sympy.S(factor).subs(_LENGTH, index) for index in range(start))
+        )
         return head + sympy.Sum(factor * self._tail_weight(_LENGTH), (_LENGTH, start, sympy.oo))
 
     @cached_property
@@ -119,7 +127,9 @@ class Queue(Frozen):
         return hash((self.location, self.arrival_rate, self.service_rate))
 
     def __repr__(self) -> str:
-        return f"<Queue at location {self.location}: arrivals {self.arrival_rate}, service {self.service_rate}>"
+        return (
+            f"<Queue at location {self.location}: arrivals {self.arrival_rate}, service {self.service_rate}>"
+        )
 
     def _repr_latex_(self) -> str:
         return rf"$\xi_{{{self.location}}}(n) = {sympy.latex(self.xi())}$"

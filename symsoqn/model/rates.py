@@ -23,6 +23,10 @@ _RESERVED_STEMS = frozenset("lambda nu beta mu theta kappa xi pi b k n Y W X P".
 _CONSTANTS = frozenset("e E i I Pi".split())
 
 
+def is_new_symbol(name: str) -> bool:
+    return is_letter(name) and name not in _CONSTANTS and stem_and_index(name)[0] not in _RESERVED_STEMS
+
+
 def exact(value: object, what: str, known: Collection[str] | None = None) -> sympy.Expr:
     """`value` without floats. Text may use the `known` names and new letters; with None, any name."""
     if isinstance(value, str):
@@ -51,8 +55,7 @@ def _read(text: str, what: str, known: Collection[str] | None) -> sympy.Expr:
     def lookup(name: str) -> sympy.Expr:
         if name.lower() in ("inf", "infinity", "oo", "nan", r"\infty"):
             raise FormulaError("It must be finite.")
-        is_new = is_letter(name) and name not in _CONSTANTS and stem_and_index(name)[0] not in _RESERVED_STEMS
-        if is_new or (name.isidentifier() if known is None else name in known):
+        if is_new_symbol(name) or (name.isidentifier() if known is None else name in known):
             return sympy.Symbol(name)
         raise FormulaError(
             f"The name {shortened(name)} is unknown. {suggestion(name, known or ())} "
@@ -137,22 +140,30 @@ def resolved(definitions: Mapping[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbo
 
 def _substituted(value: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     powers = [abs(power.exp) for power in value.atoms(sympy.Pow) if power.exp.is_Integer]
-    inner = [part for symbol in value.free_symbols & values.keys() for part in values[symbol].atoms(sympy.Rational)]
+    inner = [
+        part for symbol in value.free_symbols & values.keys() for part in values[symbol].atoms(sympy.Rational)
+    ]
     bits = max((int(max(abs(number.p), number.q)).bit_length() for number in inner), default=0)
     if bits * max(powers, default=1) > 10**7:
         raise LimitError(f"{shortened(value)} would have millions of digits. Use smaller powers.")
     return value.xreplace(values)
 
 
-def substitution(symbols: Collection[sympy.Symbol], values: Mapping[str, object]) -> dict[sympy.Symbol, sympy.Expr]:
+def substitution(
+    symbols: Collection[sympy.Symbol], values: Mapping[str, object]
+) -> dict[sympy.Symbol, sympy.Expr]:
     """What `at(**values)` replaces. Text may refer to the other values; SymPy objects stand as they are."""
     by_name = {symbol.name: symbol for symbol in symbols}
     own = adoption(values.values()) | adoption(symbols)
-    kept = {symbol: by_name[symbol.name] for symbol in adoption(values.values()).values() if symbol.name in by_name}
+    kept = {
+        symbol: by_name[symbol.name]
+        for symbol in adoption(values.values()).values()
+        if symbol.name in by_name
+    }
     given: dict[sympy.Symbol, sympy.Expr] = {}
     from_text: dict[sympy.Symbol, sympy.Expr] = {}
     for spelled, value in values.items():
-        name = spelled if spelled in by_name else _plain_name(spelled)
+        name = spelled if spelled in by_name else plain_name(spelled)
         if name not in by_name:
             raise InputError(f"There is no free symbol {shortened(spelled)}. {suggestion(name, by_name)}")
         if by_name[name] in given or by_name[name] in from_text:
@@ -162,7 +173,7 @@ def substitution(symbols: Collection[sympy.Symbol], values: Mapping[str, object]
     return given | {symbol: value.xreplace(given) for symbol, value in resolved(from_text).items()}
 
 
-def _plain_name(spelled: str) -> str:
+def plain_name(spelled: str) -> str:
     from symsoqn.notation.reading import read_name
 
     return read_name(spelled)

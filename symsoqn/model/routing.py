@@ -61,7 +61,9 @@ def _asked(rule: RoutingRule, state: Stocks, base_stock: Stocks) -> tuple[sympy.
             "It takes (state, base_stock) and returns one probability for each location."
         ) from error
     if len(answer) != len(state):
-        raise InputError(f"The routing rule gives {len(answer)} probabilities in state {state}, not {len(state)}.")
+        raise InputError(
+            f"The routing rule gives {len(answer)} probabilities in state {state}, not {len(state)}."
+        )
     probabilities = []
     for location, (given, deficit) in enumerate(zip(answer, deficits(state, base_stock), strict=True), 1):
         what = f"The routing probability of location {location} in state {state}"

@@ -37,7 +37,9 @@ def checked_service_rates(
             services[name] = table
         else:
             services[name] = one(value, name)
-    return tuple(_linked(name, services) if isinstance(given[name], str) else services[name] for name in given)
+    return tuple(
+        _linked(name, services) if isinstance(given[name], str) else services[name] for name in given
+    )
 
 
 def _linked(name: str, services: Mapping[str, ServiceRate], path: tuple[str, ...] = ()) -> ServiceRate:
@@ -69,7 +71,9 @@ def head_and_tail(service: ServiceRate, what: str) -> tuple[list[sympy.Expr], sy
         require_finite(service, what)
         tail, last = _settled(service)
         if last > MAX_HEAD:
-            raise LimitError(f"{what} changes its form at n = {shortened(last)}, past the limit of {MAX_HEAD}.")
+            raise LimitError(
+                f"{what} changes its form at n = {shortened(last)}, past the limit of {MAX_HEAD}."
+            )
         head = [service.subs(QUEUE_LENGTH, length) for length in range(1, last + 1)]
     while head and head[-1] == tail.subs(QUEUE_LENGTH, len(head)):
         head.pop()

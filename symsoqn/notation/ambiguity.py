@@ -29,7 +29,9 @@ def _check_neighbours(left: Node, right: Node, spaced: bool, after_slash: bool) 
     if is_fraction and all(isinstance(part, tree.Number) for part in (left, *tree.children(right))):
         raise FormulaError("A number before a fraction may be a sum or a product. Add + or *.", right.offset)
     # Nobody means 1/(2 θ) by 1/2 θ, but a/b c is used in both senses.
-    is_probability = isinstance(base, tree.Call) or (isinstance(base, tree.Name) and base.name.startswith(KAPPA))
+    is_probability = isinstance(base, tree.Call) or (
+        isinstance(base, tree.Name) and base.name.startswith(KAPPA)
+    )
     if after_slash and not (spaced and (is_probability or isinstance(left, tree.Number))):
         raise FormulaError("a/bc may mean a/(bc) or (a/b)c. Add brackets.", right.offset)
 

@@ -28,7 +28,9 @@ def read_number(text: str, offset: int = 0) -> tree.Number:
     whole, decimals, exponent, dots, percent = match.groups("")
     shift = fmpz(exponent.lstrip("+") or "0")
     if abs(shift) > MAX_EXPONENT:
-        raise FormulaError(f"The exponent of {shortened(text)} is past the limit of {MAX_EXPONENT:,}.", offset)
+        raise FormulaError(
+            f"The exponent of {shortened(text)} is past the limit of {MAX_EXPONENT:,}.", offset
+        )
     unit = power_of_ten(int(shift) - len(decimals) - 2 * len(percent))
     is_decimal = decimals or exponent or percent
     return tree.Number(offset, fmpz(whole + decimals) * unit, unit if is_decimal else None, bool(dots))
@@ -62,7 +64,9 @@ class TreeBuilder(Transformer[Any, Node]):
                 sign = 1
             elif part.value == "-" and sign < 0:
                 # Some repeat the sign after a line break, and mean it once.
-                raise FormulaError("Two minus signs follow each other. Drop one, or add brackets.", part.offset)
+                raise FormulaError(
+                    "Two minus signs follow each other. Drop one, or add brackets.", part.offset
+                )
             elif part.value == "-":
                 sign = -1
         return tree.Sum(parts[0].offset, terms)
@@ -87,7 +91,9 @@ class TreeBuilder(Transformer[Any, Node]):
         inside = parts[2]
         while isinstance(inside, tree.Sum) and inside.bracket and [sign for sign, _ in inside.terms] == [1]:
             inside = inside.terms[0][1]
-        return tree.Call(parts[0].offset, parts[0].value, inside.items if isinstance(inside, tree.Row) else [inside])
+        return tree.Call(
+            parts[0].offset, parts[0].value, inside.items if isinstance(inside, tree.Row) else [inside]
+        )
 
     def group(self, parts: list[Any]) -> Node:
         bracket, inside = parts[0], parts[1]
@@ -100,7 +106,9 @@ class TreeBuilder(Transformer[Any, Node]):
         return self.fraction([parts[0], parts[1], parts[3]])
 
     def fraction(self, parts: list[Any]) -> Node:
-        return tree.Product(parts[0].offset, [(1, _argument(parts[1])), (-1, _argument(parts[2]))], stacked=True)
+        return tree.Product(
+            parts[0].offset, [(1, _argument(parts[1])), (-1, _argument(parts[2]))], stacked=True
+        )
 
     def series(self, parts: list[Any]) -> Node:
         match parts[2]:

@@ -40,7 +40,13 @@ _ESCAPES |= {letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items(
 _ESCAPES |= {letter: rf"\ensuremath{{_{digit}}}" for digit, letter in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _SIGNS = {"≤": r"\le", "≥": r"\ge", "×": r"\times", "·": r"\cdot", "−": "-", "²": "^2", "³": "^3"}
 _ESCAPES |= {letter: rf"\ensuremath{{{sign}}}" for letter, sign in _SIGNS.items()}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True))
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
 
 _SAFE_COMMANDS = frozenset(GREEK) | frozenset(
     """varepsilon vartheta varrho varphi varsigma varpi ell tilde widetilde hat widehat bar overline dot
@@ -61,7 +67,9 @@ def _escaped_letter(letter: str) -> str:
     base, *marks = unicodedata.normalize("NFD", letter)
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
-    raise InputError(f"LaTeX's basic fonts lack '{shortened(letter)}' (U+{ord(letter):04X}). Spell it another way.")
+    raise InputError(
+        f"LaTeX's basic fonts lack '{shortened(letter)}' (U+{ord(letter):04X}). Spell it another way."
+    )
 
 
 def checked_name(name: str, latex: str) -> str:
@@ -109,12 +117,18 @@ class Latex(Plain):
 
     def expression(self, expression: sympy.Expr) -> str:
         names = {symbol: self.name(symbol.name) for symbol in expression.atoms(sympy.Symbol)}
-        return str(sympy.latex(expression, symbol_names=names | {symbol: r"\ell" for symbol in names if symbol.name == "ell"}))
+        return str(
+            sympy.latex(
+                expression, symbol_names=names | {symbol: r"\ell" for symbol in names if symbol.name == "ell"}
+            )
+        )
 
     def power(self, base: str, exponent: int) -> str:
         return f"{base}^{{{exponent}}}"
 
     def glue(self, left: str, right: str) -> str:
+        if right.startswith((r"\theta", r"\widetilde", r"\kappa")):
+            return r"\,"
         return " " if left[-1].isalpha() and right[0].isalpha() else ""
 
     def decimal(self, text: str) -> str:
@@ -129,55 +143,3 @@ class Latex(Plain):
         parts = (joined(self.product(part, bare=True)) for part in (self.numerator(term, None), below))
         fraction = r"\frac{{{}}}{{{}}}".format(*parts)
         return [Piece("", "", fraction + (rf"\,{self.atom(term.times)}" if term.times else ""))]
-
-
-class BrokenLatex(Latex):
-    """For a term too wide for a fraction bar. Numbers break after `digits` digits."""
-
-    brackets = (r"\bigl(", r"\bigr)")
-
-    def __init__(self, renamed: Mapping[str, str], digits: int) -> None:
-        super().__init__(renamed)
-        self.digits = digits
-
-    def term(self, term: Term) -> list[Piece]:
-        """The short factors form a fraction in front. The brackets follow it, or a slash."""
-        long_above, long_below = ([each for each in side if self._is_long(each)] for side in (self.numerator(term, None), self.denominator(term)))
-        numbers = (1 if self._is_long(number) else abs(number) for number in (term.coefficient.p, term.coefficient.q))
-        above, below = (tuple(each for each in side if not self._is_long(each)) for side in (term.above, term.below))
-        front = Term(fmpq(*numbers), above, below)
-        factors = [*long_above, *([(term.times, 1)] if term.times else [])]
-        is_one = front == Term(fmpq(1))
-        pieces = self.product(factors, bare=is_one and not long_below and term.coefficient > 0)
-        if not pieces or not is_one:
-            lead = Piece("", "", joined(Latex.term(Latex(self.renamed), front)))
-            pieces = [lead, *(Piece(self.glue(lead.text, first.text), r"\times ", first.text) for first in pieces[:1]), *pieces[1:]]
-        for factor in long_below:
-            first, *rest = self.factor(factor, False)
-            pieces += [Piece(r"\big/", r"\big/", first.text), *rest]
-        return pieces
-
-    def _is_long(self, factor: Factor | fmpz) -> bool:
-        return isinstance(factor[0], Bracket) if isinstance(factor, tuple) else len(str(abs(factor))) > self.digits
-
-    def factor(self, factor: Factor | fmpz, bare: bool) -> list[Piece]:
-        if not isinstance(factor, tuple):
-            return self._split(Piece("", "", str(factor)))
-        return [part for piece in super().factor(factor, bare) for part in self._split(piece)]
-
-    def _split(self, piece: Piece) -> list[Piece]:
-        """Writes a long number as (a·10^m + b·10^n + ...), which can break and stays exact."""
-        match = re.fullmatch(rf"(\\bigl\()?([0-9]{{{self.digits + 1},}})(.*)", piece.text)
-        if not match:
-            return [piece]
-        opening, number, rest = match.groups("")
-        parts = []
-        for start in range(0, len(number), self.digits):
-            block, left = number[start : start + self.digits].lstrip("0"), len(number) - start - self.digits
-            if block:
-                parts.append(Piece(" + ", "+ ", block + (rf"\cdot10^{{{left}}}" if left > 0 else "")))
-        parts = self.enclosed(parts)
-        parts[0] = piece._replace(text=opening + parts[0].text)
-        if rest.startswith(r"\bigr)") or not rest:
-            return [*parts[:-1], parts[-1]._replace(text=parts[-1].text + rest)]
-        return [*parts, Piece("", r"\times ", rest)]

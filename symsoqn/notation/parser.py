@@ -63,7 +63,9 @@ def split_name(word: str, known: Collection[str]) -> list[str] | None:
     """The known names that make up a word such as `lambda1nu`, if just one way to split it exists."""
     ways: list[list[list[str]]] = [[[]]]
     for end in range(1, min(len(word), 100) + 1):
-        ways.append([[*way, word[at:end]] for at in range(end) if word[at:end] in known for way in ways[at]][:2])
+        ways.append(
+            [[*way, word[at:end]] for at in range(end) if word[at:end] in known for way in ways[at]][:2]
+        )
     return ways[-1][0] if len(ways) > len(word) and len(ways[-1]) == 1 else None
 
 

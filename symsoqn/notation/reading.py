@@ -44,9 +44,13 @@ def to_sympy(node: Node, lookup: Lookup, power: int = 1) -> sympy.Expr:
             return sympy.Mul(*(to_sympy(factor, lookup, power) ** sign for sign, factor in node.factors))
         case tree.Power():
             exponent = to_sympy(node.exponent, lookup)
-            power *= max([1, *(abs(int(number)) + 1 - number.is_Integer for number in exponent.atoms(sympy.Rational))])
+            power *= max(
+                [1, *(abs(int(number)) + 1 - number.is_Integer for number in exponent.atoms(sympy.Rational))]
+            )
             if power > MAX_POWER:
-                raise FormulaError(f"The power {shortened(power)} is past the limit of {MAX_POWER:,}.", node.offset)
+                raise FormulaError(
+                    f"The power {shortened(power)} is past the limit of {MAX_POWER:,}.", node.offset
+                )
             return to_sympy(node.base, lookup, power) ** exponent
         case tree.Call(name=name) if name in _FUNCTIONS and (len(node.arguments) == 1 or name[0] == "m"):
             arguments = [to_sympy(argument, lookup, power) for argument in node.arguments]

@@ -49,11 +49,7 @@ SIGNS = _table(
 # LaTeX that changes only the look.
 SPACES = frozenset(r"\, \; \: \! \> \/ ~ \thinspace \medspace \thickspace \enspace \negthinspace".split())
 IGNORED = frozenset(
-    [
-        rf"\{size}{side}"
-        for size in ("big", "Big", "bigg", "Bigg")
-        for side in ("", "l", "r", "m")
-    ]
+    [rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")]
     + r"""\left \right \middle \mleft \mright \displaystyle \textstyle \scriptstyle \limits \nolimits
     \nonumber \notag \allowbreak \nobreak \relax \mathstrut \strut \qedhere \displaybreak \rm \it \bf
     \mathrm \mathit \mathbb \mathbf \mathsf \mathcal \mathnormal \boldsymbol \bm \operatorname \boxed
@@ -96,7 +92,8 @@ WORDS = {f"var{name}": name for name in ("theta", "kappa", "rho", "phi", "epsilo
     "Max": "max",
     "Sqrt": "sqrt",
     "Exp": "exp",
+    "Fraction": "Rational",
 }
 
 COMMAND_NAMES = frozenset([*GREEK, *WORDS, "ell", "min", "max", "sqrt", "exp"])
-FUNCTIONS = frozenset(["theta", THETA_TILDE, "P", "E", "min", "max", "sqrt", "exp"])
+FUNCTIONS = frozenset(["theta", THETA_TILDE, "P", "E", "Rational", "min", "max", "sqrt", "exp"])

@@ -21,6 +21,10 @@ class Atom:
     argument: str | None = None
 
 
+class Verbatim(Atom):
+    """Text that this package has spelled already, such as P(Y1 = 0)."""
+
+
 @dataclass(frozen=True)
 class Bracket:
     """A polynomial of two or more terms."""
@@ -107,6 +111,8 @@ def _turned(term: Term) -> Term:
         for index, (base, exponent) in enumerate(factors):
             if isinstance(base, Bracket) and exponent % 2 and min(base.polynomial.coeffs()) < 0:
                 factors[index] = (Bracket(base.ring, -base.polynomial), exponent)
-                above, below = (term.above, tuple(factors)) if side == "below" else (tuple(factors), term.below)
+                above, below = (
+                    (term.above, tuple(factors)) if side == "below" else (tuple(factors), term.below)
+                )
                 return Term(-term.coefficient, above, below, term.times)
     return term

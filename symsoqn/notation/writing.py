@@ -9,7 +9,7 @@ from flint import fmpz
 from symsoqn.algebra.polynomials import Exponents, Polynomial, terms
 from symsoqn.algebra.quotient import Ring
 from symsoqn.notation.names import GREEK, THETA_TILDE, stem_and_index
-from symsoqn.notation.terms import Atom, Base, Bracket, Factor, Formula, Term, base_of
+from symsoqn.notation.terms import Atom, Base, Bracket, Factor, Formula, Term, Verbatim, base_of
 
 
 class Piece(NamedTuple):
@@ -37,6 +37,8 @@ class Plain:
         return name
 
     def atom(self, atom: Atom) -> str:
+        if isinstance(atom, Verbatim):
+            return atom.name
         return self.name(atom.name) + ("" if atom.argument is None else f"({atom.argument})")
 
     def expression(self, expression: sympy.Expr) -> str:
@@ -56,7 +58,10 @@ class Plain:
 
     def summands(self, formula: Formula) -> list[list[Piece]]:
         """The pieces of each term, the first of them carrying its sign."""
-        return [self.signed(self.term(term), term.coefficient < 0, not index) for index, term in enumerate(formula)]
+        return [
+            self.signed(self.term(term), term.coefficient < 0, not index)
+            for index, term in enumerate(formula)
+        ]
 
     def signed(self, pieces: list[Piece], negative: bool, leading: bool) -> list[Piece]:
         sign = self.minus if negative else "+"
@@ -111,7 +116,9 @@ class Plain:
         if not isinstance(base, Bracket):
             return [Piece("", "", self.simple_factor(base, exponent))]
         signed = self.polynomial_terms(base.ring, base.polynomial)
-        signed.insert(0, signed.pop(next(index for index, (negative, _) in enumerate(signed) if not negative)))
+        signed.insert(
+            0, signed.pop(next(index for index, (negative, _) in enumerate(signed) if not negative))
+        )
         pieces = [Piece("", "", signed[0][1])]
         pieces += [self.signed([Piece("", "", text)], negative, False)[0] for negative, text in signed[1:]]
         return pieces if bare and exponent == 1 else self.enclosed(pieces, exponent)
@@ -122,7 +129,9 @@ class Plain:
             text = f"({text})"
         return text if exponent == 1 else self.power(text, exponent)
 
-    def polynomial_terms(self, ring: Ring, polynomial: Polynomial, degree: int | None = None) -> list[tuple[bool, str]]:
+    def polynomial_terms(
+        self, ring: Ring, polynomial: Polynomial, degree: int | None = None
+    ) -> list[tuple[bool, str]]:
         """Whether each term is negative, and its text. With `degree`, the last variable was set to 1."""
         known = self._monomials.setdefault((ring, degree), {})
         written = []

@@ -46,14 +46,21 @@ class Step:
     @cached_property
     def equation(self) -> sympy.Eq | None:
         """The balance equation that this step uses."""
-        return self._model._balance_equation(self.balance_of, folded=True) if self.kind in ("use", "close") else None
+        return (
+            self._model._balance_equation(self.balance_of, folded=True)
+            if self.kind in ("use", "close")
+            else None
+        )
 
     @cached_property
     def expression(self) -> sympy.Expr:
         return sympy.Add(*(kappa * factor.expression() for kappa, factor in self._terms()))
 
     def _terms(self) -> list[tuple[sympy.Expr, Quotient]]:
-        return [(self._kappas[seed], factor) for seed, factor in self._form.coefficients(self._model._ring).items()]
+        return [
+            (self._kappas[seed], factor)
+            for seed, factor in self._form.coefficients(self._model._ring).items()
+        ]
 
     def _subject(self) -> sympy.Expr:
         if self.kind == "normalise":
@@ -153,21 +160,29 @@ def _kappas(model: Chain, plan: Plan, substituted: bool) -> tuple[sympy.Expr, ..
     return (sympy.S.One, *map(sympy.Symbol, names))
 
 
-def _substituted_steps(model: Chain, plan: Plan, run: SymbolicRun, kappas: tuple[sympy.Expr, ...]) -> Iterator[Step]:
+def _substituted_steps(
+    model: Chain, plan: Plan, run: SymbolicRun, kappas: tuple[sympy.Expr, ...]
+) -> Iterator[Step]:
     for step in track(plan.steps, "Deriving"):
         form = getattr(run, step.kind)(step)
         if step.kind != "close":
             yield Step(step.kind, step.label, step.state, step.equation, None, model, kappas, form)
             continue
         seed = int(form.numerator.degrees()[0])
-        yield Step("close", step.label, None, step.equation, kappas[seed], model, kappas, form.solved_for(seed))
+        yield Step(
+            "close", step.label, None, step.equation, kappas[seed], model, kappas, form.solved_for(seed)
+        )
         label = SUBSTITUTION_LABELS[step.label[:3]] if plan.from_paper else step.label
         for state in run.substitute(step, seed):
             yield Step("substitute", label, state, None, kappas[seed], model, kappas, run.value(state))
 
 
-def _compact_steps(model: Chain, plan: Plan, forms: Sequence[Form], kappas: tuple[sympy.Expr, ...]) -> Iterator[Step]:
-    closings = [by_seed(form.numerator) for step, form in zip(plan.steps, forms, strict=True) if step.kind == "close"]
+def _compact_steps(
+    model: Chain, plan: Plan, forms: Sequence[Form], kappas: tuple[sympy.Expr, ...]
+) -> Iterator[Step]:
+    closings = [
+        by_seed(form.numerator) for step, form in zip(plan.steps, forms, strict=True) if step.kind == "close"
+    ]
     # A closing equation gives its κ outright only if it is a block by itself.
     known = {0}
     solved: list[int | None] = []
@@ -182,4 +197,6 @@ def _compact_steps(model: Chain, plan: Plan, forms: Sequence[Form], kappas: tupl
             form = form.solved_for(seed)
         elif step.kind == "close":
             form = Form(form.numerator, form.denominator**0)
-        yield Step(step.kind, step.label, step.state, step.equation, seed and kappas[seed], model, kappas, form)
+        yield Step(
+            step.kind, step.label, step.state, step.equation, seed and kappas[seed], model, kappas, form
+        )

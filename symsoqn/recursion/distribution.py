@@ -98,7 +98,9 @@ class Distribution(StateMap):
         if callable(event):
             return self._probability(filter(event, self)).expression()
         if not isinstance(event, Iterable):
-            raise InputError(f"{shortened(event)} is no event. Give a condition, a function or a list of states.")
+            raise InputError(
+                f"{shortened(event)} is no event. Give a condition, a function or a list of states."
+            )
         return self._probability({self.model._checked(state) for state in event}).expression()
 
     def marginal(self, location: int) -> Mapping[int, sympy.Expr]:
@@ -114,8 +116,15 @@ class Distribution(StateMap):
         for state in self:
             value = function(state)
             value = int(value) if isinstance(value, bool) else value
-            states.setdefault(exact(value, f"The function's value at {state}").xreplace(own), []).append(state)
-        numbers = {state: fmpq(value.p, value.q) for value, group in states.items() if value.is_Rational for state in group}
+            states.setdefault(exact(value, f"The function's value at {state}").xreplace(own), []).append(
+                state
+            )
+        numbers = {
+            state: fmpq(value.p, value.q)
+            for value, group in states.items()
+            if value.is_Rational
+            for state in group
+        }
         others = (value * self.probability(group) for value, group in states.items() if not value.is_Rational)
         return sympy.Add(self._mean(lambda state: numbers.get(state, 0)).expression(), *others)
 
@@ -124,7 +133,9 @@ class Distribution(StateMap):
         queues = self._network.queues
         if not isinstance(queue_lengths, Sequence) or len(queue_lengths) != len(queues):
             raise InputError(f"Give {len(queues)} queue lengths, not {shortened(queue_lengths)}.")
-        return sympy.Mul(*(queue.xi(length) for queue, length in zip(queues, queue_lengths, strict=True)), self[state])
+        return sympy.Mul(
+            *(queue.xi(length) for queue, length in zip(queues, queue_lengths, strict=True)), self[state]
+        )
 
     def at(self, /, **values: Rate) -> Distribution:
         """θ with some or all symbols replaced, by name: `theta.at(lambda2="2*lambda1", nu=3)`."""
@@ -222,7 +233,9 @@ class Distribution(StateMap):
     def _marginal(self, location: int) -> list[Quotient]:
         levels = self._network.base_stock
         if isinstance(location, bool) or location not in self._network._locations:
-            raise InputError(f"There is no location {shortened(location)}. They count from 1 to {len(levels)}.")
+            raise InputError(
+                f"There is no location {shortened(location)}. They count from 1 to {len(levels)}."
+            )
         groups: list[list[State]] = [[] for _ in range(levels[location - 1] + 1)]
         for state in self:
             groups[state[location - 1]].append(state)

@@ -23,7 +23,11 @@ class Form:
         return Form(*map(context(variables).from_dict, parts))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Form.of, (self.numerator.context().nvars(), self.numerator.to_dict(), self.denominator.to_dict())
+        return Form.of, (
+            self.numerator.context().nvars(),
+            self.numerator.to_dict(),
+            self.denominator.to_dict(),
+        )
 
     def solved_for(self, seed: int) -> "Form":
         """The value of one seed that makes this form vanish."""
@@ -33,7 +37,9 @@ class Form:
 
     def coefficients(self, ring: Ring) -> dict[int, Quotient]:
         denominator = by_seed(self.denominator)[0]
-        return {seed: ring.quotient(part, denominator) for seed, part in sorted(by_seed(self.numerator).items())}
+        return {
+            seed: ring.quotient(part, denominator) for seed, part in sorted(by_seed(self.numerator).items())
+        }
 
 
 def by_seed(polynomial: Polynomial) -> dict[int, Polynomial]:
@@ -66,18 +72,26 @@ def linear_forms(equations: Equations, plan: Plan) -> tuple[dict[State, Form], l
 
     def lift(coefficient: Polynomial) -> Polynomial:
         if id(coefficient) not in lifted:
-            lifted[id(coefficient)] = coefficient.compose(*rates) if rates else one * coefficient.coefficient(0)
+            lifted[id(coefficient)] = (
+                coefficient.compose(*rates) if rates else one * coefficient.coefficient(0)
+            )
         return lifted[id(coefficient)]
 
     def combined(row: Row, unknown: list[State], divisor: Polynomial) -> Form:
-        known = [(lift(coefficient), forms[state]) for state, coefficient in row.items() if state not in unknown]
+        known = [
+            (lift(coefficient), forms[state]) for state, coefficient in row.items() if state not in unknown
+        ]
         denominator = common_multiple(form.denominator for _, form in known)
         numerator = one - one
         for coefficient, form in known:
             numerator += form.numerator * (coefficient * (denominator / form.denominator))
         denominator *= divisor
         factor = numerator.gcd(denominator)
-        return Form(numerator, denominator) if factor.is_one() else Form(numerator / factor, denominator / factor)
+        return (
+            Form(numerator, denominator)
+            if factor.is_one()
+            else Form(numerator / factor, denominator / factor)
+        )
 
     forms: dict[State, Form] = {}
     closings: list[Form] = []

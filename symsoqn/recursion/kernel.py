@@ -37,7 +37,9 @@ def certified_weights(chain: Chain, limit: bool) -> Weights:
     if measure is None:
         weights = run_plan(equations, make_plan(chain))
     else:
-        weights = {state: dehomogenised(w) if equations.scaled else w for state, w in cleared(measure).items()}
+        weights = {
+            state: dehomogenised(w) if equations.scaled else w for state, w in cleared(measure).items()
+        }
         certify(equations, weights, equations.rows)
     total = equations.one * 0
     for state in chain.states:
@@ -70,7 +72,9 @@ def certify(equations: Equations, weights: Row, states: Collection[State]) -> No
 
 def _flow(row: Row, weights: Row, one: Polynomial) -> Polynomial:
     """Σ c[k] θ(k) over the states that have a weight."""
-    total, *others = [weights[state] * factor for state, factor in row.items() if state in weights] or [one * 0]
+    total, *others = [weights[state] * factor for state, factor in row.items() if state in weights] or [
+        one * 0
+    ]
     for other in others:
         total.iadd(other)
     return total

@@ -58,7 +58,10 @@ def estimate(chain: Chain) -> Size:
     if isinstance(chain, Network):
         seeds, block, depth = _shape(chain)
     else:
-        trees = prod(sum(len(chain._ring.convert(rate).numerator) for rate in each.values()) or 1 for each in chain._outgoing.values())
+        trees = prod(
+            sum(len(chain._ring.convert(rate).numerator) for rate in each.values()) or 1
+            for each in chain._outgoing.values()
+        )
         if all(chain._ring.convert(rate).denominator.is_constant() for rate in rates):
             terms = min(terms, trees)
         seeds = block = min(states, max(map(len, chain._outgoing.values())) * int(states**0.5))
@@ -96,13 +99,19 @@ def _fits_compact(chain: Chain) -> bool:
 def require_expandable(chain: Chain) -> None:
     if not _fits_expanded(chain):
         size = estimate(chain)
-        amount = f"{_about(size.states * size.terms)} terms" if size.terms > 1 else f"{_about(size.characters)} digits"
+        amount = (
+            f"{_about(size.states * size.terms)} terms"
+            if size.terms > 1
+            else f"{_about(size.characters)} digits"
+        )
         raise _refusal(chain, f"θ would have about {amount}")
 
 
 def require_compact(chain: Chain) -> None:
     if not _fits_compact(chain):
-        raise _refusal(chain, f"the compact form would have about {_about(estimate(chain).compact_terms)} terms")
+        raise _refusal(
+            chain, f"the compact form would have about {_about(estimate(chain).compact_terms)} terms"
+        )
 
 
 def require_derivable(chain: Chain, substituted: bool) -> None:
@@ -138,12 +147,25 @@ def _refusal(chain: Chain, problem: str) -> LimitError:
     if isinstance(chain, Network) and chain.symbols and isinstance(chain.routing, str):
         transfer = None if chain.transfer_rate is None else 2
         rates = [1 + j % 3 for j in range(len(chain.base_stock))]
-        if _fits_expanded(Network(chain.base_stock, arrival_rates=rates, supplier_rate=4, routing=chain.routing, transfer_rate=transfer)):
+        if _fits_expanded(
+            Network(
+                chain.base_stock,
+                arrival_rates=rates,
+                supplier_rate=4,
+                routing=chain.routing,
+                transfer_rate=transfer,
+            )
+        ):
             remedies.append("small numbers for the rates (--set nu=4 ...)")
-        if _fits_expanded(equal := chain._with(arrival_rates=chain.arrival_rates[0], service_rates=None)) and equal != chain:
+        if (
+            _fits_expanded(equal := chain._with(arrival_rates=chain.arrival_rates[0], service_rates=None))
+            and equal != chain
+        ):
             remedies.append("equal arrival rates (--homogeneous)")
     advice = f"What would work: {'; '.join(remedies)}." if remedies else _smaller(chain)
-    return LimitError(f"This is too large: {problem}. {advice} To try anyway, pass --no-limit (limit=False in Python).")
+    return LimitError(
+        f"This is too large: {problem}. {advice} To try anyway, pass --no-limit (limit=False in Python)."
+    )
 
 
 def _smaller(chain: Chain) -> str:

@@ -40,7 +40,9 @@ class Plan:
 def make_plan(chain: Chain) -> Plan:
     """The paper's algorithm where it applies, and the planner's steps elsewhere."""
     from_paper = isinstance(chain, Network) and follows_paper(chain)
-    steps = list(_folded(chain, _paper(chain)) if isinstance(chain, Network) and from_paper else _planned(chain))
+    steps = list(
+        _folded(chain, _paper(chain)) if isinstance(chain, Network) and from_paper else _planned(chain)
+    )
     used = {step.equation for step in steps if step.kind != "seed"}
     (spare,) = (state for state in chain._seed_order if state not in used)
     return Plan(tuple(steps), spare, from_paper)
@@ -48,7 +50,9 @@ def make_plan(chain: Chain) -> Plan:
 
 def follows_paper(network: Network) -> bool:
     levels = network.base_stock
-    return len(levels) == 2 and min(levels) > 1 and network.routing == "strict" and network.transfer_rate is None
+    return (
+        len(levels) == 2 and min(levels) > 1 and network.routing == "strict" and network.transfer_rate is None
+    )
 
 
 def _paper(network: Network) -> Iterator[tuple[str, State, State]]:

@@ -64,7 +64,9 @@ class SymbolicRun:
         counts = dict.fromkeys(self._values, 0)
         for state in self._chain.states:
             counts[self._chain._representative(state)] += 1
-        return self._form(self._sum({state: _Value(self._ring(n), self._ring.one) for state, n in counts.items()}))
+        return self._form(
+            self._sum({state: _Value(self._ring(n), self._ring.one) for state, n in counts.items()})
+        )
 
     def _converted(self, rate: sympy.Expr) -> _Value:
         return _Value(*map(self._ring.from_expr, sympy.together(rate).as_numer_denom()))
@@ -77,11 +79,15 @@ class SymbolicRun:
         return {source: self._rate(rate) for source, rate in row.items()}
 
     def _sum(self, row: dict[State, _Value]) -> _Value:
-        bottoms = {state: factor.denominator * self._values[state].denominator for state, factor in row.items()}
+        bottoms = {
+            state: factor.denominator * self._values[state].denominator for state, factor in row.items()
+        }
         denominator = reduce(self._lcm, bottoms.values())
         numerator = self._ring.zero
         for state, factor in row.items():
-            numerator += self._values[state].numerator * (factor.numerator * denominator.exquo(bottoms[state]))
+            numerator += self._values[state].numerator * (
+                factor.numerator * denominator.exquo(bottoms[state])
+            )
         return _Value(numerator, denominator)
 
     def _reduced(self, value: _Value) -> _Value:
@@ -91,7 +97,10 @@ class SymbolicRun:
     def _form(self, value: _Value) -> Form:
         def flint_terms(polynomial: PolyElement) -> dict[tuple[int, ...], int]:
             return {
-                (powers[: self._seeds].index(1) if any(powers[: self._seeds]) else 0, *powers[self._seeds :]): int(number)
+                (
+                    powers[: self._seeds].index(1) if any(powers[: self._seeds]) else 0,
+                    *powers[self._seeds :],
+                ): int(number)
                 for powers, number in polynomial.items()
             }
 

@@ -15,7 +15,9 @@ from symsoqn.theorems.proof import Failure, balance_failure, failure_of, peeled
 _ELL = sympy.Symbol("ell", integer=True)
 
 
-def unit_stock_measure(locations: sympy.Expr, stocked: sympy.Expr, rates: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
+def unit_stock_measure(
+    locations: sympy.Expr, stocked: sympy.Expr, rates: sympy.Expr, nu: sympy.Expr
+) -> sympy.Expr:
     """The paper's θ̃(k) for b = (1, ..., 1), where `stocked` is Σ k_j and `rates` is Π λ_j^k_j."""
     return sympy.Product(1 / (locations - _ELL), (_ELL, 0, stocked - 1)) / rates / nu ** (locations - stocked)
 
@@ -28,10 +30,14 @@ def unit_stock_constant(network: Network) -> Quotient:
         for m in range(size, 0, -1):
             symmetric[m] += symmetric[m - 1] / ring.convert(rate)
     nu = ring.convert(network.supplier_rate)
-    return ring.sum(e * fmpq(factorial(size - m), factorial(size)) / nu ** (size - m) for m, e in enumerate(symmetric))
+    return ring.sum(
+        e * fmpq(factorial(size - m), factorial(size)) / nu ** (size - m) for m, e in enumerate(symmetric)
+    )
 
 
-def weak_measure(orders: sympy.Expr, locations: Sequence[tuple[sympy.Expr, ...]], nu: sympy.Expr) -> sympy.Expr:
+def weak_measure(
+    orders: sympy.Expr, locations: Sequence[tuple[sympy.Expr, ...]], nu: sympy.Expr
+) -> sympy.Expr:
     """(Σ d_j)! · Π (ν/λ_j)^k_j / d_j!, from each location's (k, d, λ)."""
     factors = ((nu / rate) ** stock / sympy.factorial(deficit) for stock, deficit, rate in locations)
     return sympy.factorial(orders) * sympy.Mul(*factors)

@@ -19,9 +19,12 @@ def queue_measure(arrival_rate: sympy.Expr, mu: sympy.FunctionClass, length: sym
     return sympy.Product(arrival_rate / mu(_ELL), (_ELL, 1, length))
 
 
-def busy(length: sympy.Expr) -> sympy.Expr:
+class Busy(sympy.Function):  # type: ignore[misc]
     """1{n > 0}. Where that is open it stays an unknown, so one identity covers n = 0 and n > 0."""
-    return sympy.S.One if length.is_positive else sympy.Function("busy")(length)
+
+    @classmethod
+    def eval(cls, length: sympy.Expr) -> sympy.Expr | None:
+        return sympy.S.One if length.is_positive else None
 
 
 def full_moves(network: Network, state: Stocks) -> Iterator[tuple[int, int, Stocks, sympy.Expr]]:
@@ -30,7 +33,7 @@ def full_moves(network: Network, state: Stocks) -> Iterator[tuple[int, int, Stoc
     for j, probability in enumerate(network._routing_at(state)):
         if state[j] > 0:
             yield j, 1, state, network.arrival_rates[j]
-            yield j, -1, moved(state, j, -1), _mu(j)(_length(j)) * busy(_length(j))
+            yield j, -1, moved(state, j, -1), _mu(j)(_length(j)) * Busy(_length(j))
         if state[j] < network.base_stock[j]:
             yield j, 0, moved(state, j, 1), network.supplier_rate * probability
     if target := network._transfer_from(state):
@@ -47,7 +50,7 @@ def product_form(network: Network) -> Failure | None:
         if change == 0:
             return rate
         before, now = (queue_measure(network.arrival_rates[j], _mu(j), n) for n in (length - change, length))
-        exists = busy(length) if change > 0 else 1
+        exists = Busy(length) if change > 0 else 1
         return exists * rate.subs(length, length - change) * peeled(before / now, length - 1)
 
     is_zero = cache(lambda *summands: sympy.cancel(sympy.Add(*summands)) == 0)
@@ -61,7 +64,9 @@ def product_form(network: Network) -> Failure | None:
             coefficients[source].append(rate)
         for target, summands in coefficients.items():
             if not is_zero(*summands):
-                return failure_of(sympy.cancel(sympy.Add(*summands)), f"state {target}, the coefficient of θ̃{source}")
+                return failure_of(
+                    sympy.cancel(sympy.Add(*summands)), f"state {target}, the coefficient of θ̃{source}"
+                )
     return None
 
 

@@ -41,7 +41,9 @@ class Verification:
         return self.holds
 
     def _repr_markdown_(self) -> str:
-        rows = [f"| {'proved' if p.holds else '**false**'} | {p.statement} | {p.scope} |" for p in self.proofs]
+        rows = [
+            f"| {'proved' if p.holds else '**false**'} | {p.statement} | {p.scope} |" for p in self.proofs
+        ]
         return "\n".join(["| Verdict | Statement | Scope |", "|---|---|---|", *rows])
 
 

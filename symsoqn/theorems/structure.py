@@ -50,7 +50,9 @@ def homogeneous_cut(theta: Distribution) -> Identities:
     for level in range(1, len(first)):
         inflow = network._ring.number(0)
         for tied in range(1, size + 1):
-            states = (k for k in theta if set(k[:tied]) == {level - 1} and min(k[tied:], default=level) >= level)
+            states = (
+                k for k in theta if set(k[:tied]) == {level - 1} and min(k[tied:], default=level) >= level
+            )
             inflow += theta._probability(states) * nu * tie_share(size, tied)
         yield f"ℓ = {level}", first[level] * rate, inflow
 
@@ -109,4 +111,6 @@ class TwoLocations:
 
 
 def _rates(network: Network, location: int) -> tuple[Quotient, Quotient]:
-    return network._ring.convert(network.arrival_rates[location]), network._ring.convert(network.supplier_rate)
+    return network._ring.convert(network.arrival_rates[location]), network._ring.convert(
+        network.supplier_rate
+    )

@@ -18,7 +18,9 @@ Solver = Callable[[Network], Distribution]
 def verify(network: Network | None = None, *, limit: bool = True) -> Verification:
     """Proves the paper's statements: all of them, or those that apply to `network`."""
     if network is not None and not isinstance(network, Network):
-        raise InputError(f"{shortened(repr(network))} is no Network. Give one, such as Network((3, 2)), or nothing.")
+        raise InputError(
+            f"{shortened(repr(network))} is no Network. Give one, such as Network((3, 2)), or nothing."
+        )
     chosen = [each for each in statements() if network is None or each.applies(network)]
     if network is not None and limit:
         require_listable(network)
@@ -29,7 +31,7 @@ def verify(network: Network | None = None, *, limit: bool = True) -> Verificatio
 
 
 def _unfolded(network: Network) -> Network:
-    return Unfolded(**network.__getstate__())  # type: ignore[arg-type]
+    return Unfolded(network.base_stock, **network._keywords)
 
 
 def _prove(statement: Statement, network: Network | None, solver: Solver) -> Proof:

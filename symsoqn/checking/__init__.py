@@ -1,0 +1,1 @@
+"""Verdicts on the claims in a user's own notes."""

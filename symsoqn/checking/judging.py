@@ -1,0 +1,141 @@
+"""Decides one link of a chain, and explains it if it is wrong."""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice, permutations
+
+from flint import fmpq
+
+from symsoqn.algebra.decimals import rounded
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.checking.bindings import is_probability
+from symsoqn.checking.evaluation import Evaluator
+from symsoqn.checking.results import Counterexample
+from symsoqn.checking.slips import written
+from symsoqn.checking.vocabulary import is_kappa
+from symsoqn.errors import FormulaError
+from symsoqn.model.balance import balance_equation
+from symsoqn.notation import tree
+from symsoqn.notation.tree import Node
+from symsoqn.notation.writing import Unicode
+
+MAX_CORRECTION = 200  # characters
+
+
+def decimal_of(node: Node) -> tree.Number | None:
+    """The number, if the node is nothing but a decimal, perhaps with a sign or a power of ten."""
+    match node:
+        case tree.Number(unit=unit) if unit is not None:
+            return node
+        case tree.Sum(terms=[(sign, term)]) if (inner := decimal_of(term)) is not None:
+            return tree.Number(node.offset, sign * inner.value, inner.unit, inner.truncated)
+        case tree.Product(
+            factors=[
+                (1, tree.Number() as figures),
+                (1, tree.Power(base=tree.Number(value=ten), exponent=power)),
+            ]
+        ) if ten == 10:
+            sign, exponent = (
+                power.terms[0] if isinstance(power, tree.Sum) and len(power.terms) == 1 else (1, power)
+            )
+            if isinstance(exponent, tree.Number) and exponent.value.q == 1 and (figures.unit or sign < 0):
+                shift = fmpq(10) ** (sign * int(exponent.value.p))
+                return tree.Number(
+                    node.offset, figures.value * shift, (figures.unit or 1) * shift, figures.truncated
+                )
+    return None
+
+
+def rounds_to(value: fmpq, decimal: tree.Number) -> bool:
+    assert decimal.unit is not None
+    is_cut = (
+        decimal.truncated
+        and 0 <= abs(value) - abs(decimal.value) < decimal.unit
+        and value * decimal.value >= 0
+    )
+    return is_cut or 2 * abs(value - decimal.value) <= decimal.unit
+
+
+def agree_when_rounded(nodes: tuple[Node, Node], values: tuple[Quotient, Quotient]) -> bool:
+    if not all(value.is_constant for value in values):
+        return False
+    pairs = zip(map(decimal_of, nodes), values[::-1], strict=True)
+    return any(decimal is not None and rounds_to(other.constant(), decimal) for decimal, other in pairs)
+
+
+def scale_from(gap: Quotient) -> Quotient | None:
+    """The factor of θ̃ that makes `gap` vanish, if there is just one and it is not zero."""
+    last = len(gap.ring.generators) - 1
+    numerator = gap.numerator
+    while not numerator.is_zero() and numerator.subs({last: 0}).is_zero():
+        numerator /= numerator.context().gen(last)
+    if numerator.degrees()[last] != 1:
+        return None
+    return gap.ring.quotient(-numerator.subs({last: 0}), numerator.derivative(last))
+
+
+def _points(count: int) -> Iterator[tuple[int, ...]]:
+    """Small distinct rates first. The ranges then widen, so that no polynomial vanishes on all."""
+    yield from islice(permutations(range(1, count + 3), count), 30)
+    chance = random.Random(0)
+    yield from (tuple(chance.randint(1, 5 + attempt) for _ in range(count)) for attempt in range(2000))
+
+
+def counterexample(evaluator: Evaluator, values: tuple[Quotient, Quotient]) -> Counterexample | None:
+    network, ring = evaluator.solution.network, evaluator.solution.ring
+    rates = [ring.convert(rate) for rate in network._named_rates.values()]
+    shares = [ring.convert(share) for share in network._routing_probabilities()]
+    for stocks in _points(len(network.symbols)):
+        point = [*map(fmpq, stocks), fmpq(1)]
+        with suppress(ZeroDivisionError):
+            if all(rate.at(point) > 0 for rate in rates) and all(share.at(point) >= 0 for share in shares):
+                left, right = (value.at(point) for value in values)
+                if left != right:
+                    named = {
+                        str(symbol): str(stock) for symbol, stock in zip(network.symbols, stocks, strict=True)
+                    }
+                    return {"rates": named, "left": str(left), "right": str(right)}
+    return None
+
+
+def correction(
+    evaluator: Evaluator, nodes: tuple[Node, Node], values: tuple[Quotient, Quotient]
+) -> str | None:
+    """The right balance equation if the claim is about one, or else the value of its lone probability."""
+    spelling = Unicode()
+    with suppress(FormulaError):  # a state under a Σ has no value of its own
+        if equation := _balance(evaluator, nodes):
+            return equation
+    for node, value, other in zip(nodes, values, nodes[::-1], strict=True):
+        if isinstance(node, tree.Call) and is_probability(node):
+            name = f"{spelling.name(node.name)}({','.join(map(str, evaluator.state_of(node)))})"
+        elif isinstance(node, tree.Name) and is_kappa(node.name):
+            name = spelling.name(node.name)
+        elif isinstance(node, tree.Call) and node.name in ("P", "E"):
+            name = "the probability" if node.name == "P" else "the mean"
+        else:
+            continue
+        if value.size > 200 or evaluator.solution.ring.generators[-1] in value.generators:
+            return None
+        text = written(value)
+        if value.is_constant and (decimal_of(other) or len(text) > MAX_CORRECTION):
+            return f"{name} {f'= {text} ' * (len(text) <= 40)}≈ {rounded(value.constant(), 8)}"
+        return f"{name} = {text}" if len(text) <= MAX_CORRECTION else None
+    return None
+
+
+def _balance(evaluator: Evaluator, nodes: tuple[Node, Node]) -> str | None:
+    network, spelling = evaluator.solution.network, Unicode()
+    calls = [
+        each
+        for node in nodes
+        for each in tree.walk(node)
+        if isinstance(each, tree.Call) and is_probability(each)
+    ]
+    states = dict.fromkeys(map(evaluator.state_of, calls[:20]))
+    for state in states if len(states) > 1 else ():
+        if {state, *network._incoming[state]} == set(states):
+            equation = balance_equation(network, state, calls[0].name)
+            return f"{spelling.formula(equation.left)} = {spelling.formula(equation.right)}"
+    return None

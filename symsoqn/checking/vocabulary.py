@@ -1,0 +1,43 @@
+"""Tells the names of the model from general indices, misspellings and words."""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+
+from symsoqn.notation.names import KAPPA, THETA, THETA_TILDE, stem_and_index
+
+PROBABILITIES = (THETA, THETA_TILDE, "P", "E")
+
+CONNECTIVES = frozenset(
+    """after also and as at because but by for from gives hence if is it so since that the then therefore
+    this thus using via when whence where whereas which while with""".split()
+)
+
+
+def is_kappa(name: str) -> bool:
+    return stem_and_index(name)[0] == KAPPA
+
+
+def is_index(name: str) -> bool:
+    """A name that the paper uses for any state or any location: k, k1, n, ℓ, λ_j."""
+    return bool(re.fullmatch(r"(?:[ijkmn]|ell)[0-9]*|(?:lambda|mu|ell|[Ybdkn])_(?:[ijJ]|ell)", name))
+
+
+def is_of_model(name: str) -> bool:
+    """A name that no abbreviation may take."""
+    return name in (THETA, THETA_TILDE, "nu", "beta", "b", "J") or bool(
+        re.fullmatch("(?:lambda|Y|b)[0-9]+", name)
+    )
+
+
+@lru_cache(maxsize=4096)
+def is_misspelt(name: str) -> bool:
+    """Whether a name that is unknown is nearly one of the model's."""
+    stem = stem_and_index(name.lstrip("\\"))[0]
+    if stem in ("lambda", "nu", "kappa"):
+        return True
+    return (
+        4 <= len(stem) <= 14
+        and stem not in ("Lambda", "Theta", "zeta")
+        and bool(get_close_matches(stem, ("lambda", THETA, KAPPA, THETA_TILDE), cutoff=0.8))
+    )

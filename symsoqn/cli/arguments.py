@@ -1,0 +1,92 @@
+"""Turns the words of the command line into networks, states, grids and costs."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symsoqn.analysis.cost import COST_NAMES, Cost
+from symsoqn.errors import InputError, shortened, suggestion
+from symsoqn.model.network import Network
+from symsoqn.model.settings import network_from
+from symsoqn.notation.names import stem_and_index
+
+
+def _items(words: Sequence[str]) -> list[str]:
+    text = " ".join(words).strip().removeprefix("b=").strip()
+    if text[:1] + text[-1:] in ("()", "[]"):
+        text = text[1:-1].strip().removesuffix(",")
+    return re.split(r"\s*,\s*|\s+", text)
+
+
+def whole_numbers(words: Sequence[str], what: str) -> tuple[int, ...]:
+    """3 2, 3,2 and (3, 2) mean the same."""
+    items = _items(words)
+    for item in items:
+        if not re.fullmatch(r"-?[0-9]{1,18}", item):
+            raise InputError(f"'{shortened(item)}' is no {what}. Give whole numbers, such as 3,2.")
+    return tuple(map(int, items))
+
+
+def grid(words: Sequence[str]) -> list[range]:
+    axes = []
+    for item in _items(words):
+        match = re.fullmatch(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?", item)
+        if not match:
+            raise InputError(f"'{shortened(item)}' is no range of base stocks. Write 1..8, or one number.")
+        axes.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return axes
+
+
+def pairs(words: Sequence[str] | None, flag: str, example: str) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for word in words or ():
+        name, equals, value = (part.strip() for part in word.partition("="))
+        if not (name and equals and value):
+            raise InputError(
+                f"Cannot read {flag} {shortened(word)}. Write NAME=VALUE, such as {flag} {example}."
+            )
+        if given.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives {shortened(name)} two values. Give it one.")
+    return given
+
+
+@dataclass(frozen=True)
+class NetworkOptions:
+    settings: Sequence[str] | None
+    homogeneous: bool
+    routing: str | None
+    transfer: bool
+
+    def network(self, levels: Sequence[str]) -> Network:
+        return self.build(whole_numbers(levels, "base stock"))
+
+    def build(self, levels: tuple[int, ...], routing: str = "strict", transfer: bool = False) -> Network:
+        """`routing` and `transfer` are a file's, and hold where the command line is silent."""
+        return network_from(
+            levels,
+            pairs(self.settings, "--set", "nu=3/2"),
+            homogeneous=self.homogeneous,
+            routing=self.routing or routing,
+            transfer=self.transfer or transfer,
+        )
+
+
+def cost(words: Sequence[str] | None, locations: int) -> Cost | None:
+    table: dict[str, Any] = {}
+    # A value for one location overrides the value for all, whichever comes first.
+    for spelled, value in sorted(
+        pairs(words, "--cost", "holding=1").items(), key=lambda pair: pair[0][-1].isdigit()
+    ):
+        name, index = stem_and_index(spelled.replace("-", "_"))
+        name = name.rstrip("_")
+        if name not in COST_NAMES:
+            raise InputError(f"There is no cost {shortened(spelled)}. {suggestion(name, COST_NAMES)}")
+        if index and index not in map(str, range(1, locations + 1)):
+            raise InputError(
+                f"--cost {shortened(spelled)} names no location. They count from 1 to {locations}."
+            )
+        row = table.setdefault(name, [0] * locations)
+        for j in [int(index) - 1] if index else range(locations):
+            row[j] = value
+    return Cost(**table) if table else None

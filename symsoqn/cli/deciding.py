@@ -1,0 +1,227 @@
+"""The commands that lead from θ to decisions: measures and sweep."""
+
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from symsoqn.cli import options as shared
+from symsoqn.cli.console import Destination, computing, progress, tell
+from symsoqn.cli.options import NETWORK, format_option, option
+from symsoqn.errors import InputError, shortened
+
+MAX_JOBS = 256
+
+_FORMATS = "text, csv, json or latex"
+_PLOT = "Plot"
+
+
+def measures(
+    levels: shared.Levels,
+    settings: shared.Settings = None,
+    homogeneous: shared.Homogeneous = False,
+    routing: shared.Routing = None,
+    transfer: shared.Transfer = False,
+    queues: Annotated[
+        bool,
+        option(
+            "--queues",
+            panel=NETWORK,
+            help="Include the queues, with mu1, mu2, ... as symbols. Setting a mu does so too.",
+        ),
+    ] = False,
+    cost: shared.Costs = None,
+    expectation: Annotated[
+        list[str] | None,
+        option(
+            "--expectation",
+            metavar="FORMULA",
+            help="Add the mean of a formula such as min(Y1,Y2). Repeatable.",
+        ),
+    ] = None,
+    derivative: Annotated[
+        str | None, option("--derivative", metavar="RATE", help="Differentiate every measure by this rate.")
+    ] = None,
+    digits: shared.Digits = None,
+    format: Annotated[str | None, format_option(_FORMATS)] = None,
+    output: shared.Output = None,
+    full: shared.Full = False,
+    ascii: shared.Ascii = False,
+    plot: shared.Plot = None,
+    measure: Annotated[
+        str,
+        option(
+            "--measure",
+            metavar="NAME",
+            panel=_PLOT,
+            help="What to draw against the one rate that is not set; fill_rate by default.",
+        ),
+    ] = "fill_rate",
+    between: Annotated[
+        str,
+        option(
+            "--between", metavar="LOW..HIGH", panel=_PLOT, help="The range of that rate; 0.1..10 by default."
+        ),
+    ] = "0.1..10",
+    compare: Annotated[
+        bool, option("--compare", panel=_PLOT, help="Draw strict beside weak priorities.")
+    ] = False,
+    no_limit: shared.NoLimit = False,
+) -> None:
+    """Fill rates, mean stocks, queues and cost, as closed forms or exact numbers.
+
+    ```
+    symsoqn measures 3 2 --set lambda1=1 --set lambda2=2 --set nu=3
+    symsoqn measures 1 1 --derivative nu
+    symsoqn measures 3 2 --set lambda=1 --compare --plot fill.pdf
+    ```
+    """
+    from symsoqn.algebra.decimals import checked_digits
+    from symsoqn.analysis import measures as analysis
+    from symsoqn.cli import arguments
+    from symsoqn.model.network import Network
+    from symsoqn.model.rates import plain_name
+    from symsoqn.rendering import plots, tables
+    from symsoqn.rendering.displays import FRAGMENT_WIDTH, Typesetter
+
+    destination = Destination(output, format, _FORMATS, ascii=ascii, full=full)
+    network = arguments.NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    if queues and network.service_rates is None:
+        network = network._with(service_rates=[queue.service_rate for queue in network.queues])
+    prices = arguments.cost(cost, len(network.base_stock))
+    if digits is not None:
+        checked_digits(digits)
+    low, dots, high = between.partition("..")
+    if not dots:
+        raise InputError(f"Cannot read --between {shortened(between)}. Write LOW..HIGH, such as 0.5..8.")
+    if plot:
+        plots.require_plottable(plot)
+    elif compare or (measure, between) != ("fill_rate", "0.1..10"):
+        raise InputError("--measure, --between and --compare describe a plot. Add --plot FILE.")
+
+    def measured(model: Network) -> analysis.Measures:
+        with computing():
+            result = analysis.measures(model, cost=prices, expectations=expectation or (), limit=not no_limit)
+            return result if derivative is None else result.derivative(plain_name(derivative))
+
+    result = measured(network)
+    if digits and (free := result._symbols()):
+        raise InputError(f"--digits needs numbers. Give {', '.join(map(str, free))} a value.")
+    if plot:
+        curves = {
+            f"{name} priorities": measured(network._with(routing=name))
+            for name in ("strict", "weak")
+            if compare
+        }
+        plots.plot(
+            curves or result,
+            plot,
+            measure=measure.replace("-", "_") if "[" not in measure else measure,
+            between=(low, high),
+        )
+    if destination.format == "text":
+        destination.send(tables.measures_text(destination.page(), result, digits, brief=destination.brief))
+    elif destination.format == "latex":
+        destination.send(tables.measures_latex(Typesetter(FRAGMENT_WIDTH), result, digits))
+    else:
+        destination.send(
+            (tables.measures_json if destination.format == "json" else tables.measures_csv)(result, digits)
+        )
+
+
+def sweep(
+    ranges: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="RANGES",
+            help="The base stocks to try at each location, such as 1..8 1..8.",
+            show_default=False,
+        ),
+    ],
+    settings: shared.Settings = None,
+    homogeneous: shared.Homogeneous = False,
+    routing: shared.Routing = None,
+    transfer: shared.Transfer = False,
+    cost: shared.Costs = None,
+    min_fill_rate: Annotated[
+        str | None,
+        option(
+            "--min-fill-rate",
+            metavar="P",
+            help="Seek the cheapest among points with this fill rate at every location.",
+        ),
+    ] = None,
+    jobs: Annotated[int, option("--jobs", "-j", metavar="N", help="Use N cores.")] = 1,
+    digits: shared.Digits = None,
+    format: Annotated[str | None, format_option(_FORMATS)] = None,
+    output: shared.Output = None,
+    plot: shared.Plot = None,
+    ascii: shared.Ascii = False,
+    no_limit: shared.NoLimit = False,
+) -> None:
+    """Measures over a grid of base stocks, and the cheapest point.
+
+    ```
+    symsoqn sweep 1..8 1..8 --set lambda1=1 --set lambda2=2 --set nu=4 \\
+        --cost holding=1 --cost lost_sale=20 --min-fill-rate 0.9
+    ```
+    """
+    from symsoqn.algebra.decimals import checked_digits
+    from symsoqn.analysis import sweep as analysis
+    from symsoqn.cli import arguments
+    from symsoqn.rendering import plots, tables
+
+    destination = Destination(output, format, _FORMATS, ascii=ascii)
+    grid = arguments.grid(ranges)
+    keywords = (
+        arguments.NetworkOptions(settings, homogeneous, routing, transfer).build((1,) * len(grid))._keywords
+    )
+    prices = arguments.cost(cost, len(grid))
+    if digits is not None:
+        checked_digits(digits)
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"--jobs is {shortened(jobs)}. Give 1 to {MAX_JOBS}.")
+    if plot:
+        plots.require_plottable(plot)
+        plots.require_cost_map(grid, prices is not None)
+    with _workers(jobs) as executor:
+        result = analysis.sweep(
+            grid, cost=prices, min_fill_rate=min_fill_rate, executor=executor, limit=not no_limit, **keywords
+        )
+    writers = {
+        "text": tables.sweep_text,
+        "csv": tables.sweep_csv,
+        "json": tables.sweep_json,
+        "latex": tables.sweep_latex,
+    }
+    destination.send(writers[destination.format](result, digits))
+    if destination.format != "text" or destination.path:
+        for line in tables.sweep_conclusion(result, digits):
+            tell(line)
+    for warning in tables.sweep_warnings(result):
+        tell(f"symsoqn: warning: {warning}")
+    if plot:
+        plots.plot(result, plot)
+    raise typer.Exit(2 if any(point.error for point in result.points) else 0)
+
+
+@contextmanager
+def _workers(jobs: int) -> Iterator[Executor | None]:
+    if jobs == 1:
+        with computing():
+            yield None
+        return
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    with pool, progress():
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            for worker in multiprocessing.active_children():
+                worker.terminate()
+            raise

@@ -1,0 +1,22 @@
+"""A balance equation, ready to be written."""
+
+from flint import fmpq
+
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.chain import Chain, State, state_text
+from symsoqn.notation.names import THETA
+from symsoqn.notation.terms import Atom, Equation, Term, term_of
+
+
+def probability(state: State, name: str = THETA) -> Atom:
+    return Atom(name, state_text(state))
+
+
+def balance_equation(model: Chain, state: State, name: str = THETA, *, folded: bool = False) -> Equation:
+    ring = model._ring
+    inflows: dict[State, list[Quotient]] = {}
+    for source, rate in model._inflows(state) if folded else model._incoming[state].items():
+        inflows.setdefault(source, []).append(ring.convert(rate))
+    outflow = ring.sum(map(ring.convert, model._outgoing[state].values()))
+    inflow = tuple(term_of(ring.sum(rates), probability(source, name)) for source, rates in inflows.items())
+    return Equation((term_of(outflow, probability(state, name)),), inflow or (Term(fmpq(0)),))

@@ -1,0 +1,1 @@
+"""Terminal text, exports, LaTeX, figures and plots. No mathematics is decided here."""

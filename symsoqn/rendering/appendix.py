@@ -1,0 +1,292 @@
+"""What the templates see. Each part is worked out when a template first asks for it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from symsoqn.algebra.decimals import rounded
+from symsoqn.algebra.quotient import Quotient, quotient_of
+from symsoqn.analysis.measures import Measures, measures
+from symsoqn.analysis.numeric import approximate, is_numeric
+from symsoqn.errors import CertificationError, LimitError
+from symsoqn.model.balance import balance_equation, probability
+from symsoqn.model.chain import Chain, State, state_text
+from symsoqn.model.network import Network
+from symsoqn.notation.latex import Latex
+from symsoqn.notation.terms import Atom, Equation, Term, Verbatim, alone, term_of
+from symsoqn.recursion.derivation import Derivation, derive, solve_compact
+from symsoqn.recursion.distribution import Distribution, solve
+from symsoqn.recursion.limits import estimate
+from symsoqn.recursion.reversible import is_known_reversible
+from symsoqn.rendering import diagrams, formulas
+from symsoqn.rendering.displays import Typesetter
+from symsoqn.rendering.tables import measure_formula
+from symsoqn.theorems.proof import Proof
+from symsoqn.theorems.verification import verify
+
+MAX_EXPANDED_CHARACTERS = 40_000
+MAX_MATRIX_STATES = 20
+
+
+def is_expanded(model: Chain) -> bool:
+    """Whether the closed forms are printed in full rather than in the compact form."""
+    is_short = isinstance(model, Network) and is_known_reversible(model)
+    return is_short or estimate(model).characters <= MAX_EXPANDED_CHARACTERS
+
+
+@dataclass(frozen=True)
+class Told:
+    """A passage of the derivation, typeset."""
+
+    sweep: int
+    kind: str
+    label: str
+    states: list[str]  # whose balance equations it uses
+    kappa: str | None
+    inline: str  # the first equation, for running text
+    display: str
+    where: str
+
+
+@dataclass(frozen=True)
+class Displayed:
+    display: str
+    where: str
+
+
+class Appendix:
+    def __init__(
+        self, model: Chain, typesetter: Typesetter, at: Chain | None, digits: int, limit: bool
+    ) -> None:
+        self.model = model
+        self.network = model if isinstance(model, Network) else None
+        self.expanded = is_expanded(model)
+        self.folded = bool(self.network and self.network._twins)
+        self.measures_are_alike = bool(self.network and self.network._is_homogeneous)
+        self.size = model._size
+        self.digits = digits
+        self._typesetter = typesetter
+        self._spelling = typesetter.spelling
+        self._valued = at or (None if model.symbols else model)
+        self._limit = limit
+        self.has_values = self._valued is not None
+        self.denominator = self._spelling.atom(formulas.denominator_name(model))
+        self.total = self._spelling.atom(formulas.total_name(model))
+
+    def name(self, name: str) -> str:
+        return self._spelling.name(name)
+
+    def state(self, state: State) -> str:
+        return self._spelling.atom(Atom("x", state_text(state)))[1:]
+
+    def _inline(self, equation: Equation) -> str:
+        return f"{self._spelling.formula(equation.left)} = {self._spelling.formula(equation.right)}"
+
+    def _with_names(self, equations: Sequence[Equation], last: int = 0) -> Displayed:
+        """The `last` equations are definitions already."""
+        named, definitions = formulas.Abbreviations(self.model, equations, self._factor_names).apply(
+            equations
+        )
+        cut = len(named) - last
+        return Displayed(
+            self._typesetter.display(named[:cut], "," if definitions or last else "."),
+            self._typesetter.display(definitions + named[cut:]),
+        )
+
+    @cached_property
+    def _factor_names(self) -> formulas.FactorNames:
+        return {}
+
+    @cached_property
+    def _theta(self) -> Distribution:
+        return solve(self.model, limit=self._limit)
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        return derive(self.model, limit=self._limit)
+
+    @cached_property
+    def rates(self) -> str:
+        return self._typesetter.display(formulas.given_rates(self.network)) if self.network else ""
+
+    @cached_property
+    def queue_conditions(self) -> list[str]:
+        """The conditions for ergodicity that are still open, if they are short."""
+        queues = self.network.queues if self.network and self.network.service_rates else ()
+        written = [
+            self._spelling.expression(queue.ergodicity) for queue in queues if queue.ergodicity.free_symbols
+        ]
+        return written if all(len(each) < 80 for each in written) else []
+
+    @cached_property
+    def transition_figure(self) -> diagrams.Figure | None:
+        return self.network and diagrams.transition_figure(self.network, self._typesetter)
+
+    @cached_property
+    def sweep_figure(self) -> diagrams.Figure | None:
+        return self.network and diagrams.sweep_figure(self.network, self.derivation, self._typesetter)
+
+    def matrix(self, diagonal: str | None = None) -> str | None:
+        if self.size > MAX_MATRIX_STATES:
+            return None
+        cells = formulas.generator_cells(self.model, self._spelling, r"\cdot", diagonal)
+        return self._typesetter.matrix([self.state(state) for state in self.model.states], cells)
+
+    @cached_property
+    def rate_table(self) -> str:
+        rates, transitions = (
+            formulas.written_rates(self.model, self._spelling),
+            self.model.transitions.items(),
+        )
+        rows = [
+            [self.state(source), self.state(target), rates[rate]] for (source, target), rate in transitions
+        ]
+        return self._typesetter.table(
+            [r"\text{from}", r"\text{to}", r"\text{rate}"], rows
+        ) or self._typesetter.display(
+            Equation(
+                alone(Verbatim(rf"{self.state(source)} \to {self.state(target)}\colon q")),
+                (term_of(self.model._ring.convert(rate)),),
+            )
+            for (source, target), rate in transitions
+        )
+
+    @cached_property
+    def balance_equations(self) -> str:
+        states = [state for state in self.model.states if self.model._representative(state) == state]
+        return self._typesetter.display(balance_equation(self.model, state, folded=True) for state in states)
+
+    @cached_property
+    def passages(self) -> list[Told]:
+        told = []
+        for passage in formulas.passages(self.derivation, self._factor_names, self._expanded_forms):
+            first, last = passage.steps[0], passage.steps[-1]
+            told.append(
+                Told(
+                    passage.sweep,
+                    first.kind,
+                    first.label if first.label == last.label else f"{first.label}--{last.label}",
+                    [self.state(step.balance_of) for step in passage.steps],
+                    first.kappa and self.name(first.kappa.name),
+                    self._inline(passage.equations[0]),
+                    ""
+                    if first.kind == "seed"
+                    else self._typesetter.display(passage.equations, "," if passage.definitions else "."),
+                    self._typesetter.display(passage.definitions),
+                )
+            )
+        return told
+
+    @cached_property
+    def normalised_start(self) -> str:
+        return f"{self._spelling.formula(formulas.normalised_start(self.derivation).left)} = 1/{self.total}"
+
+    @cached_property
+    def _shares_denominator(self) -> bool:
+        return not self._theta._denominator.is_constant() or self._theta._digits > self._typesetter.width
+
+    @cached_property
+    def _expanded_forms(self) -> list[Equation]:
+        if not self.expanded:
+            return []
+        states = [state for state in self.model.states if self.model._representative(state) == state]
+        return list(formulas.closed_forms(self._theta, states, share=self._shares_denominator))
+
+    @cached_property
+    def closed_forms(self) -> Displayed:
+        if not self.expanded:
+            return self._with_names(
+                list(formulas.step_equations(solve_compact(self.model, limit=self._limit)))
+            )
+        return self._with_names(self._expanded_forms, self._shares_denominator)
+
+    def _measured(self, result: Measures) -> list[tuple[str, Quotient]]:
+        """The measures from which the others follow, each under its formula."""
+        rows = []
+        for j, group in enumerate(result.locations, 1):
+            values = group._scalars()
+            rows += [
+                (f"P(Y_{{{j}}}=0)", values["stockout_probability"]),
+                (f"E[Y_{{{j}}}]", values["mean_stock"]),
+            ]
+            if self.measures_are_alike:
+                break
+        return rows
+
+    def measures(self, define_denominator: bool) -> Displayed:
+        theta, name = self._theta, formulas.denominator_name(self.model)
+        total = self.model._ring.quotient(theta._denominator)
+        equations = []
+        for label, value in self._measured(measures(solve(self._inventories(self.model), limit=self._limit))):
+            term: Term = term_of(value * total).over(name) if self._shares_denominator else term_of(value)
+            equations.append(Equation(alone(Verbatim(label)), (term,)))
+        definition = [Equation(alone(name), (term_of(total),))] * (
+            define_denominator and self._shares_denominator
+        )
+        return self._with_names(equations + definition, len(definition))
+
+    @staticmethod
+    def _inventories(model: Chain) -> Chain:
+        return model._with(service_rates=None) if isinstance(model, Network) else model
+
+    @cached_property
+    def queue_lengths(self) -> str:
+        """Those that are rational functions. The others would not break across lines."""
+        queues = self.network.queues if self.network and self.network.service_rates else ()
+        values = {queue.location: quotient_of(queue.mean_length) for queue in queues}
+        return self._typesetter.display(
+            Equation(alone(Verbatim(f"E[X_{{{j}}}]")), (term_of(value),))
+            for j, value in values.items()
+            if all(each.is_Symbol for each in value.generators)
+        )
+
+    @cached_property
+    def point(self) -> list[str]:
+        """The values at which the table is taken, beyond those that the model has already."""
+        if not isinstance(self._valued, Network) or not self.network:
+            return []
+        known = set(map(self._inline, formulas.given_rates(self.network)))
+        return [text for text in map(self._inline, formulas.given_rates(self._valued)) if text not in known]
+
+    def _table(self, heading: str, values: Iterable[tuple[str, Quotient]]) -> str:
+        rows = [
+            (label, rounded(approximate(value, self.digits), self.digits))
+            for label, value in values
+            if is_numeric(value)
+        ]
+        return self._typesetter.table(
+            [rf"\text{{{heading}}}", r"\text{value}"],
+            [[label, self._spelling.decimal(text)] for label, text in rows],
+        ) or self._typesetter.display(
+            Equation(alone(Verbatim(label)), alone(Verbatim(self._spelling.decimal(text))))
+            for label, text in rows
+        )
+
+    @cached_property
+    def _values(self) -> Distribution:
+        assert self._valued is not None
+        return solve(self._valued, limit=self._limit)
+
+    @cached_property
+    def value_table(self) -> str:
+        theta = self._values
+        return self._table("state", ((self._spelling.atom(probability(k)), theta._theta(k)) for k in theta))
+
+    @cached_property
+    def measure_table(self) -> str:
+        result, rows = measures(self._values), []
+        for location, name, value in result._rows():
+            rows.append((measure_formula(name, location, self._spelling), value))
+        return self._table("measure", rows)
+
+    @cached_property
+    def proofs(self) -> Sequence[Proof] | None:
+        """None if the network is too large to prove them for."""
+        try:
+            verification = verify(self.network, limit=self._limit)
+        except LimitError:
+            return None
+        for proof in verification.proofs:
+            if not proof.holds:
+                raise CertificationError(f"The appendix would claim what is false: {proof.statement}.")
+        return verification.proofs

@@ -1,0 +1,200 @@
+"""Results for other programs: JSON, CSV and Mathematica. Long results are streamed."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from symsoqn.algebra.decimals import rounded
+from symsoqn.algebra.polynomials import Polynomial
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.balance import balance_equation, probability
+from symsoqn.model.chain import State
+from symsoqn.model.network import Network
+from symsoqn.notation.names import THETA_TILDE
+from symsoqn.notation.terms import Equation, term_of
+from symsoqn.notation.writing import Mathematica, Plain
+from symsoqn.progress import track
+from symsoqn.recursion.derivation import Derivation
+from symsoqn.recursion.distribution import Distribution
+from symsoqn.rendering import formulas
+from symsoqn.rendering.page import Lines, settings
+
+FORMAT = 1
+
+
+def json_lines(document: Mapping[str, Any]) -> Lines:
+    """Each item of a list of objects gets a line, and an iterator is written as it goes."""
+    yield "{"
+    entries = list(({"format": FORMAT} | dict(document)).items())
+    for position, (key, value) in enumerate(entries, 1):
+        comma = "," * (position < len(entries))
+        if not isinstance(value, Iterator):
+            yield f' "{key}": {json.dumps(value)}{comma}'
+            continue
+        line = f' "{key}": ['
+        for index, item in enumerate(value):
+            yield line + "," * (index > 0)
+            line = "  " + json.dumps(item)
+        yield from (line, f" ]{comma}")
+    yield "}"
+
+
+def csv_lines(rows: Iterable[Sequence[object]]) -> Lines:
+    for row in rows:
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(map(_inert, row))
+        yield line.getvalue()
+
+
+def _inert(cell: object) -> str:
+    """A spreadsheet would run a cell that starts with a sign. In brackets it is text, of the same value."""
+    text = str(cell)
+    is_number = text.removeprefix("-").replace(".", "", 1).replace("e-", "", 1).replace("e", "", 1).isdigit()
+    return f"({text})" if text.startswith(("=", "+", "-", "@")) and not is_number else text
+
+
+def network_fields(network: Network) -> dict[str, Any]:
+    """What is at its default is left out."""
+    fields: dict[str, Any] = {
+        "base_stock": network.base_stock,
+        "symbols": [str(each) for each in network.symbols],
+    }
+    if network.routing != "strict":
+        fields["routing"] = network.routing if isinstance(network.routing, str) else "own"
+    if network.transfer_rate is not None:
+        fields["transfer"] = True
+    plain = Plain()
+    if rates := {
+        plain.formula(each.left): plain.formula(each.right) for each in formulas.given_rates(network)
+    }:
+        fields["rates"] = rates
+    return fields
+
+
+def exact(value: Quotient, spelling: Plain | None = None) -> str:
+    return (spelling or Plain()).formula((term_of(value, factor=False),))
+
+
+def _expanded(theta: Distribution, polynomial: Polynomial, spelling: Plain) -> str:
+    return spelling.polynomial(theta.model._ring, polynomial, theta._weights.degree)
+
+
+def _value(theta: Distribution, state: State, unnormalised: bool) -> Quotient:
+    return theta._unnormalised(state) if unnormalised else theta._theta(state)
+
+
+def weight_texts(
+    theta: Distribution, states: Sequence[State], unnormalised: bool, spelling: Plain
+) -> tuple[str, Iterator[tuple[State, str]]]:
+    """The denominator, and each weight. Over the weight of the first seed they give θ̃."""
+    denominator = theta._stored(theta.model._seed_order[0]) if unnormalised else theta._weights.total
+    weights = (
+        (state, _expanded(theta, theta._stored(state), spelling)) for state in track(states, "Writing")
+    )
+    return _expanded(theta, denominator, spelling), weights
+
+
+def distribution_json(
+    theta: Distribution, states: Sequence[State], unnormalised: bool, digits: int | None
+) -> Lines:
+    denominator, weights = weight_texts(theta, states, unnormalised, Plain())
+
+    def entry(state: State, weight: str) -> dict[str, object]:
+        decimal = (
+            {"decimal": rounded(_value(theta, state, unnormalised).constant(), digits)} if digits else {}
+        )
+        return {"state": state, "weight": weight, **decimal}
+
+    fields = network_fields(theta._network) | ({"unnormalised": True} if unnormalised else {})
+    return json_lines(fields | {"denominator": denominator, "weights": (entry(*each) for each in weights)})
+
+
+def distribution_csv(
+    theta: Distribution, states: Sequence[State], unnormalised: bool, digits: int | None
+) -> Lines:
+    header = [*(f"k{j}" for j in theta._network._locations), THETA_TILDE if unnormalised else "theta"]
+    yield from csv_lines([header + ["decimal"] * bool(digits)])
+    if theta._denominator.is_constant():
+        values = (
+            (state, _value(theta, state, unnormalised).constant()) for state in track(states, "Writing")
+        )
+        yield from csv_lines(
+            [*state, value, *([rounded(value, digits)] if digits else [])] for state, value in values
+        )
+    else:
+        denominator, weights = weight_texts(theta, states, unnormalised, Plain())
+        yield from csv_lines([*state, f"({weight})/({denominator})"] for state, weight in weights)
+
+
+def _mathematica_heading(network: Network) -> str:
+    return f"(* symsoqn: {settings(network, Mathematica())} *)"
+
+
+def distribution_mathematica(
+    theta: Distribution, states: Sequence[State], unnormalised: bool, digits: int | None
+) -> Lines:
+    spelling = Mathematica()
+    denominator, weights = weight_texts(theta, states, unnormalised, spelling)
+    yield _mathematica_heading(theta._network)
+    yield f"denominator = {denominator};"
+    for state, weight in weights:
+        name = spelling.atom(probability(state, THETA_TILDE if unnormalised else "theta"))
+        decimal = f" (* {rounded(_value(theta, state, unnormalised).constant(), digits)} *)" if digits else ""
+        yield f"{name} = ({weight})/denominator;{decimal}"
+
+
+def compact_mathematica(derivation: Derivation, network: Network) -> Lines:
+    """Closing equations that hold several κ's are written as equations, for Solve."""
+    spelling = Mathematica()
+    yield _mathematica_heading(network)
+    for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):
+        sign = "==" if step.kind == "close" and step.kappa is None else "="
+        yield f"{spelling.formula(equation.left)} {sign} {spelling.formula(equation.right)};"
+
+
+def compact_csv(derivation: Derivation, network: Network) -> Lines:
+    plain = Plain()
+    yield from csv_lines([["left", "right"]])
+    yield from csv_lines(
+        [plain.formula(each.left), plain.formula(each.right)] for each in formulas.step_equations(derivation)
+    )
+
+
+def _written(equation: Equation, spelling: Plain) -> str:
+    return f"{spelling.formula(equation.left)} = {spelling.formula(equation.right)}"
+
+
+def derivation_json(derivation: Derivation, network: Network) -> Lines:
+    plain = Plain()
+
+    def entries() -> Iterator[dict[str, object]]:
+        for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):
+            entry: dict[str, object] = {"label": step.label, "kind": step.kind}
+            if step.kind in ("use", "close"):
+                used = balance_equation(network, step.balance_of, THETA_TILDE, folded=True)
+                entry |= {"balance_of": step.balance_of, "equation": _written(used, plain)}
+            entry |= {} if step.state is None else {"state": step.state}
+            entry |= {} if step.kappa is None else {"kappa": step.kappa.name}
+            yield entry | {"expression": plain.formula(equation.right)}
+
+    form = {"form": "compact" if derivation.compact else "expanded", "from_paper": derivation.from_paper}
+    return json_lines(network_fields(network) | form | {"steps": entries()})
+
+
+def generator_json(network: Network) -> Lines:
+    plain = Plain()
+    rates = formulas.written_rates(network, plain)
+    transitions = (
+        {"from": source, "to": target, "rate": rates[rate]}
+        for (source, target), rate in network.transitions.items()
+    )
+    equations = (
+        {"state": state, "equation": _written(balance_equation(network, state), plain)}
+        for state in network.states
+    )
+    return json_lines(
+        network_fields(network)
+        | {"states": network.states, "transitions": transitions, "balance_equations": equations}
+    )

@@ -1,0 +1,47 @@
+"""Writes a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+from symsoqn.errors import OutputError
+
+
+def require_writable(path: Path) -> None:
+    """Fails now, rather than after a long computation."""
+    try:
+        target = path.resolve()
+        if target.is_dir():
+            problem = "it is a folder. Name a file in it"
+        elif not target.parent.is_dir():
+            problem = f"the folder {path.parent} does not exist. Create it first"
+        elif not os.access(target if target.exists() else target.parent, os.W_OK):
+            problem = "permission is denied. Choose another place"
+        else:
+            return
+    except (OSError, ValueError, RuntimeError) as error:
+        problem = f"{getattr(error, 'strerror', None) or error}. Choose another name"
+    raise OutputError(f"Cannot write {path}: {problem}.")
+
+
+def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe, which must not be replaced
+            with path.open("wb") as stream:
+                stream.writelines(chunks)
+            return
+        require_writable(path)
+        target = path.resolve()
+        draft = target.with_name(f".symsoqn-{secrets.token_hex(6)}")
+        try:
+            with draft.open("xb") as stream:
+                stream.writelines(chunks)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise OutputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None

@@ -1,0 +1,197 @@
+"""Turns results into equations, which any spelling can then write."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import sympy
+from flint import fmpq
+
+from symsoqn.algebra.decimals import rounded
+from symsoqn.algebra.quotient import Quotient, quotient_of
+from symsoqn.model.balance import probability
+from symsoqn.model.chain import Chain, State, state_text
+from symsoqn.model.network import Network
+from symsoqn.notation.names import THETA, THETA_TILDE, stem_and_index, unused_stem
+from symsoqn.notation.terms import Atom, Bracket, Equation, Factor, Formula, Term, alone, term_of
+from symsoqn.notation.writing import Plain
+from symsoqn.progress import track
+from symsoqn.recursion.derivation import Derivation, Step
+from symsoqn.recursion.distribution import Distribution
+
+# Past this many terms in all, factoring costs more time than it saves reading.
+MAX_FACTORED_TOTAL = 40_000
+
+FactorNames = dict[Bracket, Atom]
+
+
+def own_name(model: Chain, candidates: str) -> str:
+    return unused_stem(candidates, {stem_and_index(symbol.name)[0] for symbol in model.symbols})
+
+
+def denominator_name(model: Chain) -> Atom:
+    return Atom(own_name(model, "C D Z"))
+
+
+def total_name(model: Chain) -> Atom:
+    return Atom(own_name(model, "S T U"))
+
+
+def given_rates(network: Network) -> list[Equation]:
+    """The rates that are not simply their own symbol."""
+    rates = network._named_rates.items()
+    return [
+        Equation(alone(Atom(name)), (term_of(quotient_of(rate)),))
+        for name, rate in rates
+        if str(rate) != name
+    ]
+
+
+def closed_forms(
+    theta: Distribution,
+    states: Sequence[State],
+    *,
+    unnormalised: bool = False,
+    digits: int | None = None,
+    share: bool = False,
+) -> Iterator[Equation]:
+    """One equation for each state, then their denominator. Numbers share one only with `share`."""
+    ring, name = theta.model._ring, denominator_name(theta.model)
+    factor = sum(len(theta._stored(state)) for state in states) <= MAX_FACTORED_TOTAL
+    is_shared = not unnormalised and (share or not theta._denominator.is_constant())
+    for state in track(states, "Writing"):
+        if is_shared:
+            term, decimal = term_of(ring.quotient(theta._weight(state)), factor=factor).over(name), None
+        else:
+            value = theta._unnormalised(state) if unnormalised else theta._theta(state)
+            term, decimal = (
+                term_of(value, factor=factor),
+                rounded(value.constant(), digits) if digits else None,
+            )
+        yield Equation(alone(probability(state, THETA_TILDE if unnormalised else THETA)), (term,), decimal)
+    if is_shared:
+        yield Equation(alone(name), (term_of(ring.quotient(theta._denominator), factor=factor),))
+
+
+def written_rates(model: Chain, spelling: Plain) -> dict[sympy.Expr, str]:
+    return {
+        rate: spelling.formula((term_of(model._ring.convert(rate)),))
+        for rate in set(model.transitions.values())
+    }
+
+
+def generator_cells(model: Chain, spelling: Plain, zero: str, diagonal: str | None) -> list[list[str]]:
+    """`diagonal` is a mark that stands in for the long diagonal entries."""
+    rates, rows = written_rates(model, spelling), []
+    for source, outgoing in model._outgoing.items():
+        cells = {target: rates[rate] for target, rate in outgoing.items()}
+        cells[source] = diagonal or spelling.formula(
+            (term_of(-model._ring.sum(map(model._ring.convert, outgoing.values()))),)
+        )
+        rows.append([cells.get(target, zero) for target in model.states])
+    return rows
+
+
+def step_equation(step: Step, *, factor: bool = True) -> Equation:
+    terms = [
+        term_of(value, None if kappa == 1 else Atom(kappa.name), factor=factor)
+        for kappa, value in step._terms()
+    ]
+    # The κ's come first, so that a negative constant is not the first thing read.
+    right = (*terms[1:], terms[0]) if terms and terms[0].times is None else tuple(terms)
+    left: Formula = (Term(fmpq(0)),)
+    if step.kind == "normalise":
+        left = alone(total_name(step._model))
+    elif step.kind != "close":
+        left = alone(probability(step.state, THETA_TILDE))
+    elif step.kappa is not None:
+        left = alone(Atom(step.kappa.name))
+    return Equation(left, right or (Term(fmpq(0)),))
+
+
+def normalised_start(derivation: Derivation) -> Equation:
+    """θ = 1/S at the state where θ̃ = 1."""
+    return Equation(
+        alone(probability(derivation.steps[0].state)), (Term(fmpq(1)).over(total_name(derivation.model)),)
+    )
+
+
+def step_equations(derivation: Derivation) -> Iterator[Equation]:
+    factor = derivation._terms <= MAX_FACTORED_TOTAL
+    return (step_equation(step, factor=factor) for step in track(derivation.steps, "Writing"))
+
+
+def sweep_numbers(steps: Iterable[Step]) -> list[int]:
+    """A sweep starts at a seed that follows other work. The normalisation has number 0."""
+    numbers, sweep, before = [], 1, "seed"
+    for step in steps:
+        sweep += step.kind == "seed" and before != "seed"
+        numbers.append(0 if step.kind == "normalise" else sweep)
+        before = step.kind
+    return numbers
+
+
+class Abbreviations:
+    """Names the long factors that recur, and long denominators, and defines each at its first use."""
+
+    def __init__(self, model: Chain, equations: Iterable[Equation], names: FactorNames) -> None:
+        """`names` holds those of earlier parts of the document, and gains the new ones."""
+        self._stem = own_name(model, "F G H")
+        self._names = names
+        counts: Counter[Bracket] = Counter()
+        for term in (term for equation in equations for term in equation.right):
+            counts.update(base for base, _ in term.above if isinstance(base, Bracket))
+            counts.update({base: 2 for base, _ in term.below if isinstance(base, Bracket)})
+        self._chosen = {
+            bracket
+            for bracket, count in counts.items()
+            if len(bracket.polynomial) >= 4 and (count - 1) * len(bracket.polynomial) >= 5
+        }
+
+    def apply(self, equations: Iterable[Equation]) -> tuple[list[Equation], list[Equation]]:
+        """The equations with the names put in, and the definitions of the names that are new."""
+        definitions: list[Equation] = []
+
+        def named(factors: tuple[Factor, ...]) -> tuple[Factor, ...]:
+            for base, _ in factors:
+                if isinstance(base, Bracket) and base in self._chosen and base not in self._names:
+                    self._names[base] = Atom(f"{self._stem}{len(self._names) + 1}")
+                    definitions.append(Equation(alone(self._names[base]), (Term(fmpq(1), ((base, 1),)),)))
+            return tuple((self._names.get(base, base), power) for base, power in factors)  # type: ignore[arg-type]
+
+        shortened = [
+            replace(
+                each, right=tuple(replace(t, above=named(t.above), below=named(t.below)) for t in each.right)
+            )
+            for each in equations
+        ]
+        return shortened, definitions
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Steps of one kind that follow each other and are told in one sentence."""
+
+    sweep: int
+    steps: list[Step]
+    equations: list[Equation]
+    definitions: list[Equation]
+
+
+def passages(derivation: Derivation, names: FactorNames, later: Sequence[Equation] = ()) -> list[Passage]:
+    """A factor that recurs in the `later` equations earns its name here already."""
+    equations = list(step_equations(derivation))
+    abbreviations = Abbreviations(derivation.model, [*equations, *later], names)
+
+    def key(item: tuple[int, Step, Equation]) -> tuple[int, str, str]:
+        sweep, step, _ = item
+        return sweep, step.kind, step.label if derivation.from_paper or step.kind != "use" else ""
+
+    result = []
+    for (sweep, _, _), group in groupby(
+        zip(sweep_numbers(derivation.steps), derivation.steps, equations, strict=True), key
+    ):
+        _, steps, found = zip(*group, strict=True)
+        result.append(Passage(sweep, list(steps), *abbreviations.apply(found)))
+    return result

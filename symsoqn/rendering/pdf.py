@@ -1,0 +1,81 @@
+"""Compiles LaTeX to PDF in a temporary folder, without shell escape and with a time limit."""
+
+import os
+import shutil
+import subprocess
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from symsoqn.errors import OutputError
+from symsoqn.rendering.files import write_whole
+
+ENGINES = ("pdflatex", "lualatex", "xelatex")
+TIME_LIMIT = 120  # seconds for one pass
+
+
+def write_pdf(source: str, path: Path) -> None:
+    """If there can be no PDF, the source is kept beside where it would have been."""
+    try:
+        pdf = _compile(source)
+    except OutputError as error:
+        raise OutputError(f"{error}\nThe LaTeX source is in {_keep(source, path)}.") from None
+    write_whole(path, [pdf])
+
+
+def _keep(source: str, path: Path) -> Path:
+    """The user asked for no .tex file, so none of theirs is replaced."""
+    names = (path.with_name(f"{path.stem}{f'-{number}' * (number > 1)}.tex") for number in count(1))
+    target = next(
+        name
+        for name in names
+        if not name.exists() or (name.is_file() and name.read_bytes() == source.encode())
+    )
+    write_whole(target, [source.encode()])
+    return target
+
+
+def _compile(source: str) -> bytes:
+    engine = next(filter(None, map(shutil.which, ENGINES)), None)
+    if engine is None:
+        raise OutputError(
+            f"No TeX engine was found ({', '.join(ENGINES)}). Install TeX Live, MacTeX or MiKTeX; on Debian or "
+            "Ubuntu: apt install texlive-latex-base texlive-latex-recommended texlive-pictures"
+        )
+    command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
+    # A fixed date makes the PDF the same bytes on every run.
+    environment = os.environ | {
+        "SOURCE_DATE_EPOCH": os.environ.get("SOURCE_DATE_EPOCH", "0"),
+        "max_print_line": "200",
+    }
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "report.tex").write_text(source, encoding="utf-8")
+        for _ in range(2):  # the second pass resolves the references
+            try:
+                run = subprocess.run(
+                    command,
+                    cwd=folder,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    timeout=TIME_LIMIT,
+                )
+            except subprocess.TimeoutExpired:
+                raise OutputError(
+                    f"{Path(engine).name} did not finish within {TIME_LIMIT} s. Compile it yourself."
+                ) from None
+            except OSError as error:
+                raise OutputError(f"{engine} cannot be run: {error.strerror}.") from None
+            if run.returncode or not (folder / "report.pdf").exists():
+                raise OutputError(
+                    f"{Path(engine).name} failed:\n{_complaint(folder / 'report.log', run.stdout + run.stderr)}"
+                )
+        return (folder / "report.pdf").read_bytes()
+
+
+def _complaint(log: Path, output: bytes) -> str:
+    lines = (log.read_bytes() if log.exists() else output).decode(errors="replace").splitlines()
+    start = next((index for index, line in enumerate(lines) if line.startswith("!")), max(len(lines) - 10, 0))
+    end = next((index + 2 for index in range(start, len(lines)) if lines[index].startswith("l.")), start + 10)
+    return "\n".join("  " + line for line in lines[start : min(end, start + 16)] if line.strip())

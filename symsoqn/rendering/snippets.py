@@ -1,0 +1,44 @@
+"""Results as LaTeX displays, to paste into a document. `report` gives the same with prose."""
+
+from collections.abc import Sequence
+
+from symsoqn.model.chain import State
+from symsoqn.model.network import Network
+from symsoqn.notation.writing import Plain
+from symsoqn.recursion.derivation import Derivation
+from symsoqn.recursion.distribution import Distribution
+from symsoqn.rendering import formulas
+from symsoqn.rendering.displays import FRAGMENT_WIDTH, Typesetter
+from symsoqn.rendering.page import Lines, settings
+
+
+def _heading(network: Network) -> Lines:
+    yield f"% symsoqn: {settings(network, Plain())}"
+    yield r"% This needs \usepackage{amsmath}, and \allowdisplaybreaks if it is long."
+
+
+def distribution(
+    theta: Distribution, states: Sequence[State], unnormalised: bool, digits: int | None
+) -> Lines:
+    yield from _heading(theta._network)
+    equations = formulas.closed_forms(theta, states, unnormalised=unnormalised, digits=digits)
+    yield from Typesetter(FRAGMENT_WIDTH).displays(equations)
+
+
+def compact(derivation: Derivation, network: Network) -> Lines:
+    yield from _heading(network)
+    yield from Typesetter(FRAGMENT_WIDTH).displays(formulas.step_equations(derivation))
+
+
+def derivation(derivation: Derivation, network: Network) -> Lines:
+    typesetter = Typesetter(FRAGMENT_WIDTH)
+    yield from _heading(network)
+    if not derivation.from_paper:
+        yield "The paper has no algorithm for this network, so the planner supplies the steps."
+    for passage in formulas.passages(derivation, {}):
+        first, last = passage.steps[0], passage.steps[-1]
+        used = ", ".join(f"${step.balance_of}$" for step in passage.steps if step.kind in ("use", "close"))
+        label = first.label if first.label == last.label else f"{first.label}--{last.label}"
+        yield rf"\par\noindent\textbf{{{label}}}" + (f" From the balance of {used}:" if used else "")
+        yield from typesetter.displays(passage.equations + passage.definitions)
+    yield from typesetter.displays([formulas.normalised_start(derivation)])
