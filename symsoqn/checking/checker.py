@@ -160,9 +160,9 @@ class _Checker:
 
     def _judge(self, index: int) -> None:
         line, text = self.notes.lines[index], self.notes.excerpt(index)
+        if reason := self.notes.reason_not_to_judge(index):
+            return self._skip(index, reason)
         links = list(self._links(index))
-        if links and not any(token.type == "NAME" for token in self.notes.statements[index].tokens):
-            return self._skip(index, "nothing of this network")
         remarks, wrong, judged = [], [], 0
         for link, nodes in links:
             evaluator = self._evaluator_for(index, nodes)

@@ -55,7 +55,7 @@ class _Reader:
         tokens = tokenise(f"{left}{formula}{right}".replace("\n", " "))
         for token in tokens:
             token.offset = place if start < 0 else start + min(max(token.offset - len(left), 0), len(formula))
-        return Row(tokens)
+        return Row(tokens, label=f"{left}{formula[:300]}{right}")
 
     def rows(self) -> Iterator[Row]:
         document = self._document

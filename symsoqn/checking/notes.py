@@ -27,6 +27,9 @@ from symsoqn.progress import track
 
 EQUALS = ("=", "≈", ":=", "=:")
 
+_BEFORE_TOKEN = re.compile(r"\\(?:left|[bB]igg?l?|math[a-z]+\{)\Z")
+_TOKEN = re.compile(r"(?:\\[A-Za-z]+|[\w.]*\w|.)(?:_\{?\w+)?\}*")
+
 
 class Notes:
     """Statements are known by their place in `statements`."""
@@ -64,10 +67,12 @@ class Notes:
 
     def excerpt(self, index: int) -> str:
         """The statement's start, as it stands in the file."""
-        start, last = (self.statements[index].tokens[position] for position in (0, -1))
-        tail = re.compile(r"\\[A-Za-z]+|[\w.]*\w|.?").match(self.text, last.offset)
-        end = max(tail.end() if tail else last.offset, start.offset)
-        return shortened(self.text[start.offset : min(end, start.offset + 2000)], 300)
+        statement = self.statements[index]
+        first, last = statement.tokens[0].offset, statement.tokens[-1].offset
+        before = _BEFORE_TOKEN.search(self.text, max(first - 20, 0), first)
+        after = _TOKEN.match(self.text, last)
+        start, end = before.start() if before else first, after.end() if after else last
+        return shortened(statement.label or self.text[start : min(end, start + 2000)], 300)
 
     def _known_names(self) -> set[str]:
         levels = self.frame.network.base_stock
@@ -111,6 +116,16 @@ class Notes:
             return {}
         return {} if any(value.has(sympy.Symbol(name)) for name, value in rates.items()) else rates
 
+    def reason_not_to_judge(self, index: int) -> str | None:
+        """For an equation that could be evaluated, such as 1 + 1 = 2, b1 = b2 or λ1 = λ2 > 0."""
+        statement = self.statements[index]
+        names = {token.value for token in statement.tokens if token.type in ("NAME", "FUNCTION")}
+        if all(re.fullmatch("b[0-9]+|J", name) for name in names):
+            return "about no rate and no probability"
+        if not set(statement.signs) <= set(EQUALS) and names <= {*self._rates, "lambda"}:
+            return "an assumption on the rates, which is not applied"
+        return None
+
     def reason_to_skip(self, index: int) -> str | None:
         """For an equation that cannot be evaluated: why it is no claim about this network. None if it
         looks like one, and so must count as unreadable."""
@@ -151,7 +166,11 @@ class Notes:
         ):
             return None
         if unknown:
-            return f"{shortened(unknown[0], 30)} is not of this network"
+            return (
+                f"general in {unknown[0]}"
+                if is_index(unknown[0])
+                else f"{shortened(unknown[0], 30)} is not of this network"
+            )
         is_ours = any(name in self._rates for name in names) and not any(
             token.value.startswith("Dots") for token in tokens
         )

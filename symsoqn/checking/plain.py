@@ -173,22 +173,19 @@ class _Words:
 
     def _without_asides(self, tokens: list[Token]) -> list[Token]:
         """Drops a remark in brackets, such as (by symmetry), and opens one that holds an equation."""
-        pairs = bracket_pairs(tokens)
-        for start in [index for index in outermost(tokens) if index in pairs][::-1]:
-            end = pairs[start]
-            is_remark = self._at(tokens, start + 1) and (
-                tokens[start + 1].value.lower() in CONNECTIVES
-                or self._at(tokens, start + 2)
-                or end == len(tokens) - 1 == start + 2
-            )
-            if is_remark and tokens[start].spaced and tokens[start - 1].type not in _OPERATORS:
-                inside = tokens[start + 1 : end]
+        pairs, places, kept = bracket_pairs(tokens), set(relations(tokens)), []
+        for start in outermost(tokens):
+            end = pairs.get(start, start)
+            is_apart = end > start > 0 and tokens[start].spaced and tokens[start - 1].type not in _OPERATORS
+            is_equation = is_apart and not places.isdisjoint(range(start, end))
+            if is_equation or (is_apart and self._is_remark(tokens, start, end)):
                 stop = Token("STOP", "so", tokens[start].offset)
-                tokens = [
-                    *tokens[:start],
-                    stop,
-                    *(inside if relations(inside) else ()),
-                    stop,
-                    *tokens[end + 1 :],
-                ]
-        return tokens
+                kept += [stop, *(tokens[start + 1 : end] if is_equation else ()), stop]
+            else:
+                kept += tokens[start : end + 1]
+        return kept
+
+    def _is_remark(self, tokens: list[Token], start: int, end: int) -> bool:
+        is_last_word = end == len(tokens) - 1 == start + 2
+        opens_like_prose = tokens[start + 1].value.lower() in CONNECTIVES or is_last_word
+        return self._at(tokens, start + 1) and (opens_like_prose or self._at(tokens, start + 2))

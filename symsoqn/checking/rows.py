@@ -26,13 +26,15 @@ class Row:
     indent: int = 0
     latex: bool = False
     tabular: bool = False  # two cells of a table, which need not be about the rates at hand
+    label: str = ""  # how to quote it, if it does not stand in the file in one piece
 
 
 @dataclass
 class Statement:
     tokens: list[Token]
     latex: bool
-    tabular: bool = False
+    tabular: bool
+    label: str
     signs: list[str] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -72,7 +74,11 @@ def outermost(tokens: Sequence[Token]) -> Iterator[int]:
 
 def statements(rows: Iterable[Row]) -> list[Statement]:
     lines = _joined([row for row in map(_trimmed, rows) if row.tokens])
-    return [Statement(tokens, line.latex, line.tabular) for line in lines for tokens in _parted(line.tokens)]
+    return [
+        Statement(tokens, line.latex, line.tabular, line.label)
+        for line in lines
+        for tokens in _parted(line.tokens)
+    ]
 
 
 def _trimmed(row: Row) -> Row:
@@ -124,7 +130,7 @@ def _continues(
 ) -> bool:
     first, last = row.tokens[0], line.tokens[-1]
     if first.type == "RELATION":
-        return row.gap < Gap.PROSE or (is_equation and first.value in ("=", "≈"))
+        return row.gap < Gap.PROSE or (is_equation and first.value in ("=", "≈") and len(row.tokens) > 1)
     if row.gap == Gap.PROSE:
         return False
     is_unfinished = is_open or last.type in ("RELATION", *_OPERATORS)

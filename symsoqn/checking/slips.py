@@ -154,7 +154,7 @@ class Slips:
             *self._changes(self.nodes[1], gap, self.statement),
             *self._changes(self.nodes[0], -gap, self.statement),
         ]
-        return min(found)[1] if found else None
+        return min(found, key=lambda each: each[0])[1] if found else None
 
     def _changes(self, node: Node, change: Quotient, statement: int) -> Iterator[tuple[int, str]]:
         """Each way to make `node` larger by `change` through one coefficient, with a rank for its likelihood."""
@@ -164,24 +164,14 @@ class Slips:
         value = self.evaluator.value
         match node:
             case tree.Sum():
-                for sign, term in node.terms:
-                    if len(node.terms) > 1 and (
-                        found := self._coefficient(term, value(term, statement) * sign, change, statement)
-                    ):
-                        yield found
-                    if any(
-                        isinstance(each, tree.Sum)
-                        or (isinstance(each, tree.Name) and self.evaluator.binding_of(each, statement))
-                        for each in tree.walk(term)
-                    ):
-                        yield from self._changes(term, change * sign, statement)
-                if (
-                    len(node.terms) > 1
-                    and change.size == 2
-                    and change.denominator.is_constant()
-                    and not self._is_numeric
-                ):
+                is_monomial = change.size == 2 and change.denominator.is_constant() and not self._is_numeric
+                if len(node.terms) > 1 and is_monomial:
                     yield 3, f"a term is missing{self._place(statement)}: add {written(change)}"
+                for sign, term in node.terms:
+                    if len(node.terms) > 1:
+                        yield from self._coefficient(term, value(term, statement) * sign, change, statement)
+                    if self._has_terms(term, statement):
+                        yield from self._changes(term, change * sign, statement)
             case tree.Product():
                 whole = value(node, statement)
                 ratio = (whole + change) / whole
@@ -204,29 +194,37 @@ class Slips:
             else f" in the definition on line {self.evaluator.lines[statement]}"
         )
 
+    def _has_terms(self, node: Node, statement: int) -> bool:
+        return any(
+            self.evaluator.binding_of(each, statement)
+            if isinstance(each, tree.Name)
+            else isinstance(each, tree.Sum)
+            for each in tree.walk(node)
+        )
+
     def _coefficient(
         self, node: Node, term: Quotient, change: Quotient, statement: int
-    ) -> tuple[int, str] | None:
+    ) -> Iterator[tuple[int, str]]:
         if not term or term.size != change.size or not (ratio := change / term).is_constant:
-            return None
+            return
         factor = ratio.constant() + 1
         # With numeric rates any term could take the blame, so only a sign or a half is believed.
         if self._is_numeric and factor not in (-1, 2, fmpq(1, 2)):
-            return None
-        has_probability = any(isinstance(each, tree.Call) for each in tree.walk(node))
-        name = self._described(node) if has_probability or term.size > 12 else written(term)
+            return
+        is_long = term.size > 12 or any(isinstance(each, tree.Call) for each in tree.walk(node))
+        name = self._described(node) if is_long else written(term)
         if factor == fmpq(1, 2) and self._about_a_tie(node):
-            return 0, f"{_TIE} from {name}"
-        if factor == -1:
-            return 1, f"one wrong sign{self._place(statement)}: that of {name}"
-        remedy = (
-            "should go"
-            if factor == 0
-            else f"needs a factor {shortened(factor)}"
-            if has_probability or term.size > 12
-            else f"should be {written(term * factor)}"
-        )
-        return 2, f"one wrong coefficient{self._place(statement)}: {name} {remedy}"
+            yield 0, f"{_TIE} from {name}"
+        elif factor == -1:
+            yield 1, f"one wrong sign{self._place(statement)}: that of {name}"
+        else:
+            remedy = (
+                f"needs a factor {shortened(factor)}" if is_long else f"should be {written(term * factor)}"
+            )
+            yield (
+                2,
+                f"one wrong coefficient{self._place(statement)}: {name} {remedy if factor else 'should go'}",
+            )
 
     def _described(self, node: Node) -> str:
         for each in tree.walk(node):

@@ -35,7 +35,7 @@ def table_rows(text: str) -> list[Row] | None:
         if delimiter not in text[:100_000]:
             continue
         head = _lines(text[:100_000], delimiter)[:30]
-        header = next((index for index, line in enumerate(head) if _is_header(line.cells)), None)
+        header = next((index for index in range(len(head)) if _is_header(head[index:])), None)
         layout = _headless(head) if header is None else _layout(head[header].cells)
         if layout is not None or (header is not None and head[header].cells[:2] == ["left", "right"]):
             return list(_rows(_lines(text, delimiter), header, layout))
@@ -55,10 +55,18 @@ def _lines(text: str, delimiter: str) -> list[_Line]:
     return lines
 
 
-def _is_header(cells: list[str]) -> bool:
-    return cells[:2] == ["left", "right"] or (
-        not any("=" in cell for cell in cells) and _layout(cells) is not None
-    )
+def _is_header(lines: list[_Line]) -> bool:
+    """The first line names the columns, and a state follows soon: so "k1, k2 are the stocks" is no header."""
+    cells = lines[0].cells
+    layout = None if any("=" in cell for cell in cells) else _layout(cells)
+    return cells[:2] == ["left", "right"] or bool(layout and any(_state(line, layout) for line in lines[1:4]))
+
+
+def _state(line: _Line, layout: _Layout) -> str | None:
+    text = ",".join(line.cells[column] for column in layout.state if column < len(line.cells))
+    match = _STATE.fullmatch(text) if len(text) < 200 else None
+    is_paired = text.count("(") + text.count("[") == text.count(")") + text.count("]")
+    return ",".join(re.findall("[0-9]+", match[1])) if match and is_paired else None
 
 
 def _layout(header: list[str]) -> _Layout | None:
@@ -90,15 +98,12 @@ _LOW = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 def _headless(lines: list[_Line]) -> _Layout | None:
     """Without a header, every line must be a state and then one value."""
-    data = [line.cells for line in lines if "=" not in line.text and not line.text.startswith("#")]
-    if not data or len(data[0]) < 2 or len({len(cells) for cells in data}) > 1:
+    data = [line for line in lines if "=" not in line.text and not line.text.startswith("#")]
+    if not data or len(data[0].cells) < 2 or len({len(line.cells) for line in data}) > 1:
         return None
-    last = len(data[0]) - 1
-    is_state = all(
-        all(map(str.isdigit, cells[:last])) or (last == 1 and _STATE.fullmatch(cells[0][:200]))
-        for cells in data
-    )
-    return _Layout(list(range(last)), {last: THETA}) if is_state else None
+    last = len(data[0].cells) - 1
+    layout = _Layout(list(range(last)), {last: THETA})
+    return layout if all(_state(line, layout) for line in data) else None
 
 
 def _tokens(text: str, offset: int) -> list[Token]:
@@ -114,7 +119,7 @@ def _rows(lines: list[_Line], header: int | None, layout: _Layout | None) -> Ite
             continue
         filled = [cell for cell in line.cells if cell]
         if layout is None and header is not None and index > header:
-            yield Row(_tokens("=".join(filled), line.offset))
+            yield Row(_tokens("=".join(filled), line.offset), label=" = ".join(filled))
         elif (
             layout is not None
             and (header is None or index > header)
@@ -147,9 +152,7 @@ def _number(cell: str) -> str:
 
 def _claims(line: _Line, layout: _Layout, width: int) -> Iterator[Row]:
     cells = line.cells + [""] * (width - len(line.cells))
-    state = ",".join(cells[column] for column in layout.state)
-    if match := _STATE.fullmatch(state[:200]):
-        state = ",".join(re.findall("[0-9]+", match[1]))
+    state = _state(line, layout) or ",".join(cells[column] for column in layout.state)
     for column, name in layout.values.items():
         name = THETA_TILDE if _UNNORMALISED.search(cells[layout.state[0]]) else name
         place = line.offset + max(line.text.rfind(cells[column]), 0)
@@ -158,4 +161,4 @@ def _claims(line: _Line, layout: _Layout, width: int) -> Iterator[Row]:
             tokens.append(
                 Token("FAULT", "This line has more cells than the header. Quote a value with a comma.", place)
             )
-        yield Row(tokens)
+        yield Row(tokens, label=f"{name}({state}) = {cells[column][:300]}")

@@ -100,7 +100,7 @@ class Latex(Plain):
         if name in self.renamed:
             return rf"\symsoqn{{{name}}}"
         if name == THETA_TILDE:
-            return rf"\widetilde{{{self.name(THETA)}}}"
+            return r"\widetilde{\theta}"
         stem, index = stem_and_index(name)
         if stem in self.renamed:
             letter = self.name(stem)

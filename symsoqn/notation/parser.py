@@ -78,13 +78,13 @@ def _resolve_names(tokens: list[Token], known: Collection[str]) -> list[Token]:
         index += 1
         if token.type == "FAULT":
             raise FormulaError(token.value, token.offset)
-        if token.type != "NAME" or token.value in known:
+        if token.type != "NAME":
             resolved.append(token)
             continue
         names = [token.value]
         if [each.value for each in after[::2]] == ["[", "]"] and token.value + after[1].value in known:
             names, index = [token.value + after[1].value], index + 3  # Maple's lambda[1]
-        elif token.value not in FUNCTIONS:
+        elif token.value not in FUNCTIONS and token.value not in known:
             names = split_name(token.value, parts) or names
         resolved += [Token("NAME", name, token.offset, token.spaced) for name in names]
         if names[-1] in FUNCTIONS and names[-1] not in known and after and after[0].type == "OPEN":

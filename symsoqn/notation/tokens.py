@@ -43,12 +43,17 @@ _PATTERNS = {
     "other": r"\\[A-Za-z]+|\\.|<==>|<=>|==>|\*\*|&&|->|=>|=:|[:=<>!~]=|<>|\.[*/^]|.",
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()), re.DOTALL)
+_BRACED_REMARK = re.compile(rf"(\\(?:under|over)brace\s*)({_GROUP})(\s*[_^]\s*(?:{_GROUP}|\w))")
 _DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "01234567890123456789+-")
 
 
 def tokenise(text: str, *, latex: bool = False) -> list[Token]:
     """With `latex`, a line end is mere space, and an exponent without braces is one digit."""
-    return _Tokeniser(latex).run(text)
+    return _Tokeniser(latex).run(_BRACED_REMARK.sub(_without_remark, text) if "brace" in text else text)
+
+
+def _without_remark(match: re.Match[str]) -> str:
+    return " " * len(match[1]) + match[2] + " " * len(match[3])
 
 
 class _Tokeniser:
@@ -166,7 +171,13 @@ class _Tokeniser:
             self.push("FAULT", "Dots leave terms out. Write them all.")
 
     def other(self, text: str) -> None:
-        if text == "}" and self.behind(1) in ("NAME", "NUMBER") and self._opened_by_brace():
+        if text == "}" and self.behind(1) == "OPEN" and self.tokens[-1].value == "{":
+            self.spaced |= self.tokens.pop().spaced
+        elif (
+            text == "}"
+            and self.behind(1) in ("NAME", "NUMBER", "SIGN", "RELATION")
+            and self._opened_by_brace()
+        ):
             brace = self.tokens.pop(-2)
             self.tokens[-1].spaced = brace.spaced
             self.braced, self.spaced = True, False

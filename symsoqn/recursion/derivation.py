@@ -196,7 +196,7 @@ def _compact_steps(
         if seed is not None:
             form = form.solved_for(seed)
         elif step.kind == "close":
-            form = Form(form.numerator, form.denominator**0)
+            form = form.primitive()
         yield Step(
             step.kind, step.label, step.state, step.equation, seed and kappas[seed], model, kappas, form
         )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from symsoqn.algebra.polynomials import Exponents, Polynomial, common_multiple, context
+from symsoqn.algebra.polynomials import Exponents, Polynomial, common_factor, common_multiple, context
 from symsoqn.algebra.quotient import Quotient, Ring
 from symsoqn.model.chain import State
 from symsoqn.progress import track
@@ -34,6 +34,13 @@ class Form:
         power = self.numerator.context().gen(0) ** seed
         coefficient = (self.numerator // power).subs({0: 0})
         return Form(coefficient * power - self.numerator, coefficient)
+
+    def primitive(self) -> "Form":
+        """The shortest form that vanishes with this one."""
+        t = self.numerator.context().gen(0)
+        parts = [(self.numerator // t**seed).subs({0: 0}) for seed in range(self.numerator.degrees()[0] + 1)]
+        factor = common_factor(parts) * (1 if self.numerator.leading_coefficient() > 0 else -1)
+        return Form(self.numerator / factor, t**0)
 
     def coefficients(self, ring: Ring) -> dict[int, Quotient]:
         denominator = by_seed(self.denominator)[0]

@@ -83,7 +83,9 @@ class Appendix:
         return f"{self._spelling.formula(equation.left)} = {self._spelling.formula(equation.right)}"
 
     def _with_names(self, equations: Sequence[Equation], last: int = 0) -> Displayed:
-        """The `last` equations are definitions already."""
+        """The `last` equation, if there is one, defines the denominator. That is done only once."""
+        if last and formulas.denominator_name(self.model) in self._factor_names.values():
+            equations, last = equations[:-1], 0
         named, definitions = formulas.Abbreviations(self.model, equations, self._factor_names).apply(
             equations
         )
@@ -96,6 +98,11 @@ class Appendix:
     @cached_property
     def _factor_names(self) -> formulas.FactorNames:
         return {}
+
+    @property
+    def has_names(self) -> bool:
+        """Whether the sections so far have named a factor."""
+        return bool(self._factor_names)
 
     @cached_property
     def _theta(self) -> Distribution:

@@ -1,7 +1,7 @@
 """Sets equations and tables in LaTeX, so that no line is wider than the text."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from symsoqn.notation.latex import Latex
 from symsoqn.notation.broken_latex import BrokenLatex
@@ -15,9 +15,10 @@ FRAGMENT_WIDTH = 32.5  # ems: the narrowest text of the standard classes at 10, 
 # amsmath holds a whole environment in memory, twice.
 LINES_PER_DISPLAY = 150
 EQUATIONS_PER_DISPLAY = 60
-ROWS_PER_TABLE = 24
+ROWS_PER_BLOCK = 36  # a table's rows run down this far before they move to the next group
+ROWS_PER_SLICE = 4
 
-_RELATION, _INDENT, _GAP, _PUNCTUATION = 1.34, 1.25, 1.2, 0.28
+_RELATION, _INDENT, _GAP, _PUNCTUATION = 1.34, 1.25, 1.0, 0.28
 
 
 class Typesetter:
@@ -38,11 +39,9 @@ class Typesetter:
         group = list(islice(remaining, EQUATIONS_PER_DISPLAY))
         while group:
             following = list(islice(remaining, EQUATIONS_PER_DISPLAY))
-            widest = max(self.measure(self.spelling.formula(equation.left)) for equation in group)
             rows: list[str] = []
-            for each in group:
-                rows += self._aligned(each, widest) if widest <= 0.36 * self.width else self._stacked(each)
-                rows[-1] += "," if following or each is not group[-1] else end
+            for index, lines in enumerate(self._laid_out(group), 1):
+                rows += [*lines[:-1], lines[-1] + ("," if following or index < len(group) else end)]
             for start in range(0, len(rows), LINES_PER_DISPLAY):
                 yield (
                     "\\begin{align*}\n"
@@ -51,25 +50,38 @@ class Typesetter:
                 )
             group = following
 
+    def _laid_out(self, group: list[Equation]) -> list[list[str]]:
+        """Aligned at the equals signs, unless that leaves long right sides too little room."""
+        widest = max(self.measure(self.spelling.formula(equation.left)) for equation in group)
+        if widest <= 0.36 * self.width:
+            aligned = [self._aligned(equation, widest) for equation in group]
+            if widest <= 0.16 * self.width or max(map(len, aligned)) <= 3:
+                return aligned
+        return [self._flush_left(equation) for equation in group]
+
     def _aligned(self, equation: Equation, left: float) -> list[str]:
         first, *rest = self._broken(equation.right, self.width - left - _RELATION, equation.decimal)
         return [f"{self.spelling.formula(equation.left)} &= {first}", *(rf"&\quad {line}" for line in rest)]
 
-    def _stacked(self, equation: Equation) -> list[str]:
-        """For a long left side: the right side follows on the same line if it can, else below."""
+    def _flush_left(self, equation: Equation) -> list[str]:
         left = self._broken(equation.left, self.width - _INDENT, None)
+        room = self.width - self.measure(left[0]) - _RELATION
+        if len(left) == 1 and (
+            room >= 0.6 * self.width or self.measure(self.spelling.formula(equation.right)) < room - 1
+        ):
+            first, *rest = self._broken(equation.right, room, equation.decimal, self.width - _INDENT - 0.5)
+            return [f"&{left[0]} = {first}", *(rf"&\quad {line}" for line in rest)]
         right = self._broken(equation.right, self.width - _INDENT - _RELATION, equation.decimal)
-        if len(left) == len(right) == 1 and self.measure(f"{left[0]}={right[0]}") <= self.width:
-            return [f"&{left[0]} = {right[0]}"]
         rows = [f"&{left[0]}", *(rf"&\quad {line}" for line in left[1:]), rf"&\quad = {right[0]}"]
         return rows + [rf"&\qquad {line}" for line in right[1:]]
 
-    def _broken(self, formula: Formula, room: float, decimal: str | None) -> list[str]:
+    def _broken(self, formula: Formula, room: float, decimal: str | None, later: float = 0) -> list[str]:
+        """`room` is that of the first line, and `later` that of the others if it is more."""
         room -= _PUNCTUATION
         summands = [self._pieces(term, not index, room) for index, term in enumerate(formula)]
         if decimal:
             summands.append([Piece(r" \approx ", r"\approx ", self.spelling.decimal(decimal))])
-        return break_lines(summands, self.measure, room, room + _RELATION - _INDENT - 0.2)
+        return break_lines(summands, self.measure, room, later or room + _RELATION - _INDENT - 0.2)
 
     def _pieces(self, term: Term, leading: bool, room: float) -> list[Piece]:
         """The tidiest way to write the term whose pieces all fit."""
@@ -84,29 +96,32 @@ class Typesetter:
                 break
         return pieces
 
-    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]], most: int = 4) -> str | None:
-        """Cells are mathematics. The rows run in up to `most` groups side by side, and in short
-        tables that a page may break between. None if even one group is too wide."""
-        widths = [max(map(self.measure, column)) + _GAP for column in zip(header, *rows, strict=True)]
-        groups = min(int((self.width + _GAP) // (sum(widths) + _GAP)), most, -(-len(rows) // 4))
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str | None:
+        """Cells are mathematics, and the rows run in up to four groups side by side. None if even one
+        group is too wide. A stack of thin tabulars can break across pages, also in two columns, where
+        longtable cannot."""
+        widths = [max(map(self.measure, column)) + 0.1 for column in zip(header, *rows, strict=True)]
+        groups = min(
+            int((self.width + _GAP) // (sum(widths) + _GAP * len(widths) + 0.5)), 4, -(-len(rows) // 4)
+        )
         if groups < 1:
             return None
-        layout = r"@{\qquad}".join(["l" * len(header)] * groups)
-        tables = []
-        for start in range(0, len(rows), groups * ROWS_PER_TABLE):
-            chunk = rows[start : start + groups * ROWS_PER_TABLE]
-            height = -(-len(chunk) // groups)
-            body = [_row([cell for row in chunk[line::height] for cell in row]) for line in range(height)]
-            tables += [
-                r"\begin{center}\renewcommand{\arraystretch}{1.15}",
-                rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}\toprule",
-                _row([*header] * groups) + r" \midrule",
-                *body,
-                r"\bottomrule",
-                r"\end{tabular}",
-                r"\end{center}",
-            ]
-        return "\n".join(tables)
+        layout = r"@{\hspace{1.5em}}".join(
+            [r"@{\quad}".join(f"p{{{width:.2f}em}}" for width in widths)] * groups
+        )
+        lines = [r"\begin{center}\renewcommand{\arraystretch}{1.15}\setlength{\lineskip}{0pt}"]
+        for start in range(0, len(rows), groups * ROWS_PER_BLOCK):
+            block = rows[start : start + groups * ROWS_PER_BLOCK]
+            height = -(-len(block) // groups)
+            body = [_row([cell for row in block[line::height] for cell in row]) for line in range(height)]
+            body[0] = "\n".join([r"\toprule", _row([*header] * groups) + r" \midrule", body[0]])
+            body[-1] += r" \bottomrule"
+            cuts = [0, *range(ROWS_PER_SLICE, height - 1, ROWS_PER_SLICE), height]
+            for first, last in pairwise(cuts):
+                lines += [rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}", *body[first:last]]
+                lines.append(r"\end{tabular}\\" + "[1em]" * (last == height))
+        lines[-1] = r"\end{tabular}"
+        return "\n".join([*lines, r"\end{center}"])
 
     def matrix(self, labels: Sequence[str], cells: Sequence[Sequence[str]]) -> str | None:
         """A matrix with its states along the top and the side, or None if it is too wide."""

@@ -14,7 +14,7 @@ from symsoqn.model.balance import probability
 from symsoqn.model.chain import Chain, State, state_text
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA, THETA_TILDE, stem_and_index, unused_stem
-from symsoqn.notation.terms import Atom, Bracket, Equation, Factor, Formula, Term, alone, term_of
+from symsoqn.notation.terms import Atom, Base, Bracket, Equation, Factor, Formula, Term, alone, term_of
 from symsoqn.notation.writing import Plain
 from symsoqn.progress import track
 from symsoqn.recursion.derivation import Derivation, Step
@@ -132,13 +132,24 @@ def sweep_numbers(steps: Iterable[Step]) -> list[int]:
     return numbers
 
 
+def _bare(base: Base) -> Formula:
+    return (Term(fmpq(1), ((base, 1),)),)
+
+
 class Abbreviations:
     """Names the long factors that recur, and long denominators, and defines each at its first use."""
 
-    def __init__(self, model: Chain, equations: Iterable[Equation], names: FactorNames) -> None:
+    def __init__(self, model: Chain, equations: Sequence[Equation], names: FactorNames) -> None:
         """`names` holds those of earlier parts of the document, and gains the new ones."""
         self._stem = own_name(model, "F G H")
         self._names = names
+        # The common denominator keeps its own name, wherever it turns up first.
+        self._reserved = {
+            base: denominator_name(model)
+            for each in equations
+            for base, _ in each.right[0].above
+            if each == Equation(alone(denominator_name(model)), _bare(base))
+        }
         counts: Counter[Bracket] = Counter()
         for term in (term for equation in equations for term in equation.right):
             counts.update(base for base, _ in term.above if isinstance(base, Bracket))
@@ -156,8 +167,9 @@ class Abbreviations:
         def named(factors: tuple[Factor, ...]) -> tuple[Factor, ...]:
             for base, _ in factors:
                 if isinstance(base, Bracket) and base in self._chosen and base not in self._names:
-                    self._names[base] = Atom(f"{self._stem}{len(self._names) + 1}")
-                    definitions.append(Equation(alone(self._names[base]), (Term(fmpq(1), ((base, 1),)),)))
+                    number = sum(name not in self._reserved.values() for name in self._names.values()) + 1
+                    self._names[base] = self._reserved.get(base, Atom(f"{self._stem}{number}"))
+                    definitions.append(Equation(alone(self._names[base]), _bare(base)))
             return tuple((self._names.get(base, base), power) for base, power in factors)  # type: ignore[arg-type]
 
         shortened = [

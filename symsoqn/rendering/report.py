@@ -146,7 +146,10 @@ def _renamed(model: Chain, names: Mapping[str, str]) -> dict[str, str]:
             raise InputError(f"There is no symbol {shortened(name)} to rename. {suggestion(name, known)}")
     if len(set(names.values())) < len(names):
         raise InputError("Two symbols would get the same name. Give each its own.")
-    return {name: checked_name(name, latex) for name, latex in sorted(names.items())}
+    renamed = {name: checked_name(name, latex) for name, latex in sorted(names.items())}
+    if "theta" in renamed:
+        renamed.setdefault("theta_tilde", rf"\widetilde{{{renamed['theta']}}}")
+    return renamed
 
 
 def _prefix(prefix: str | None, identity: str) -> str:

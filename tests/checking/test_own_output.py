@@ -1,0 +1,83 @@
+"""`check` accepts all that the package writes, and catches one changed coefficient in it."""
+
+import random
+import re
+from pathlib import Path
+
+import pytest
+
+from symsoqn import Network, check, report
+
+NETWORKS = [
+    "3 2",
+    "2 3 --set lambda1=1 --set lambda2=2 --set nu=3/2",
+    "2 1 --set lambda1=rho*nu --set lambda2=1-a",
+    "3 3 --homogeneous --transfer",
+    "2 1 1",
+    "2 2 --routing weak",
+    "4 3",
+]
+OUTPUTS = [
+    *(f"solve --format {name}" for name in ("text", "latex", "json", "mathematica")),
+    *(f"solve --form compact --format {name}" for name in ("text", "latex", "json")),
+    *(f"solve --unnormalised --format {name}" for name in ("text", "json")),
+    *(f"derive --format {name}" for name in ("text", "latex", "json")),
+    "solve --ascii",
+    "derive --ascii",
+    "generator --format json",
+    "report",
+    "report --fragment --width 7cm --sections closed-forms,measures",
+]
+# A number that starts a term, in any spelling.
+COEFFICIENT = re.compile(
+    r'(?:(?<=[+−-] )|(?<=\\frac\{)|(?<=": ")|(?<=[)₁₂] = )|(?<=&= ))[0-9]+(?=[\\λνκρ*/}"]|$)', re.MULTILINE
+)
+
+
+def assert_really_checked(text, states):
+    result = check(None, text)
+    assert result.holds, [claim for claim in result.claims if claim.verdict != "correct"][:2]
+    assert len(result.claims) >= states
+    start = max(
+        text.find("\n\n"),
+        text.find(r"{Balance equations}"),
+        text.find('"denominator"'),
+        text.find('"steps"'),
+        text.find("balance_eq"),
+    )
+    places = list(COEFFICIENT.finditer(text, start if start > 0 else text.index("\n")))
+    for match in random.Random(0).sample(places, min(2, len(places))):
+        changed = f"{text[: match.start()]}{int(match.group()) + 1}{text[match.end() :]}"
+        assert check(None, changed).first_wrong, text[match.start() - 60 : match.end() + 20]
+    return len(places)
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_every_output(cli, network):
+    for output in OUTPUTS:
+        run = cli(*output.split(), *network.split())
+        assert run.status == 0, run.err
+        assert assert_really_checked(run.out, 4) or "generator" in output or network != "3 2", output
+
+
+@pytest.mark.parametrize("form", ["expanded", "compact"])
+def test_csv(cli, form):
+    assert check(Network((2, 2)), cli("solve", 2, 2, "--format", "csv", "--form", form).out).holds
+
+
+def test_renamed_symbols_values_and_long_numbers():
+    names = {"nu": r"\mu_0", "lambda": "a", "theta": r"\pi", "kappa": r"\hat{x}"}
+    assert assert_really_checked(
+        report(Network((2, 2)), names=names, at={"lambda1": 1, "lambda2": 2, "nu": 3}), 45
+    )
+    long = Network((6, 6), arrival_rates=(1001, 2003), supplier_rate=3007)
+    assert assert_really_checked(
+        report(long, fragment=True, width="7cm", sections=["closed-forms", "values"]), 98
+    )
+
+
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parents[2] / "derivations").glob("*.tex")), ids=lambda path: path.name
+)
+def test_the_gallery(path):
+    assert assert_really_checked(path.read_text(encoding="utf-8"), 15)

@@ -1,0 +1,60 @@
+import io
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from symsoqn.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "argv", ["symsoqn", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        digits = sys.get_int_max_str_digits()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        sys.set_int_max_str_digits(digits)
+        return Run(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def tex(tmp_path):
+    """Compiles a document, and gives its log and the text of its PDF."""
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("pdflatex and pdftotext are not installed")
+
+    def compile_(source, passes=2):
+        (tmp_path / "main.tex").write_text(source, encoding="utf-8")
+        for _ in range(passes):
+            command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
+            assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+        text = subprocess.run(
+            ["pdftotext", "-raw", "main.pdf", "-"], cwd=tmp_path, capture_output=True, check=True
+        )
+        return (tmp_path / "main.log").read_text(errors="replace"), text.stdout.decode()
+
+    return compile_

@@ -1,0 +1,66 @@
+"""A plain exact solver that shares nothing with the package: the paper's rates, and Gauss on fractions."""
+
+from fractions import Fraction
+from itertools import product
+
+
+def rates(levels, arrivals, nu, routing="strict", beta=None):
+    table = {}
+    for state in product(*(range(level + 1) for level in levels)):
+        deficits = [level - stock for level, stock in zip(levels, state, strict=True)]
+        row = table[state] = {}
+        for j, deficit in enumerate(deficits):
+            down, up = (tuple(k + step * (i == j) for i, k in enumerate(state)) for step in (-1, 1))
+            if state[j]:
+                row[down] = Fraction(arrivals[j])
+            if deficit and routing == "weak":
+                row[up] = Fraction(nu) * deficit / sum(deficits)
+            elif deficit and deficit == max(deficits):
+                if routing == "strict":
+                    row[up] = Fraction(nu) / deficits.count(deficit)
+                elif j == deficits.index(deficit):  # ties go to the first location
+                    row[up] = Fraction(nu)
+        if beta is not None:
+            k1, k2 = state
+            if k1 - k2 >= 2 and deficits[1]:
+                row[k1 - 1, k2 + 1] = Fraction(beta)
+            if k2 - k1 >= 2 and deficits[0]:
+                row[k1 + 1, k2 - 1] = Fraction(beta)
+    return table
+
+
+def stationary(table):
+    states = list(table)
+    rows = [
+        [
+            Fraction(table[source].get(target, 0) - sum(table[source].values()) * (source == target))
+            for source in states
+        ]
+        + [Fraction(0)]
+        for target in states
+    ]
+    rows[-1] = [Fraction(1)] * (len(states) + 1)
+    for column in range(len(states)):
+        pivot = next(index for index in range(column, len(states)) if rows[index][column])
+        rows[column], rows[pivot] = rows[pivot], rows[column]
+        rows[column] = [entry / rows[column][column] for entry in rows[column]]
+        for index, row in enumerate(rows):
+            if index != column and row[column]:
+                rows[index] = [
+                    a - row[column] * b if b else a for a, b in zip(row, rows[column], strict=True)
+                ]
+    return {state: row[-1] for state, row in zip(states, rows, strict=True)}
+
+
+def theta(*arguments, **keywords):
+    return stationary(rates(*arguments, **keywords))
+
+
+def fraction(expression, **values):
+    """A SymPy expression at exact values of its symbols."""
+    import sympy
+
+    number = expression.xreplace(
+        {symbol: sympy.Rational(values[symbol.name]) for symbol in expression.free_symbols}
+    )
+    return Fraction(int(number.p), int(number.q))

@@ -1,0 +1,173 @@
+import re
+
+import pytest
+import sympy
+
+from derivations import regenerate
+from symsoqn import Chain, InputError, LimitError, Network, OutputError, report, solve
+from symsoqn.rendering import pdf
+
+NUMBERS = {"arrival_rates": (1, 2), "supplier_rate": 3}
+NETWORKS = {
+    "2-2": Network((2, 2)),
+    "2-3": Network((2, 3), service_rates=["mu1*min(n,2)", "n"]),
+    "4-4": Network((4, 4)),
+    "1-1-1": Network((1, 1, 1)),
+    "2-2-1": Network((2, 2, 1)),
+    "folded": Network((3, 3), arrival_rates="lambda1", transfer_rate="beta"),
+    "weak": Network((3, 2), routing="weak", arrival_rates=("lambda1", "rho*nu/(1 + rho)")),
+    "numbers": Network((8, 7), **NUMBERS),
+    "one": Network((3,)),
+    "chain": Chain({("up_1", "50% down"): "fail_rate", ("50% down", "{off}"): 1, ("{off}", "up_1"): "gamma"}),
+}
+PREAMBLE = r"\usepackage{amsmath,booktabs,tikz}\begin{document}"
+
+
+def assert_clean(log):
+    assert not re.findall(r"Overfull .*|.*undefined.*|.*multiply.defined.*|Missing character.*", log)
+
+
+def pages(log):
+    return int(re.search(r"\((\d+) pages?", log)[1])
+
+
+@pytest.mark.parametrize("name", NETWORKS)
+def test_as_an_article(tex, name):
+    log, text = tex(report(NETWORKS[name]))
+    assert_clean(log)
+    assert "Otten" in text
+    assert name != "2-2" or pages(log) <= 6
+
+
+@pytest.mark.parametrize(
+    ("document", "options"),
+    [("{scrartcl}", {}), ("[twocolumn]{article}", {"width": "229pt", "font_size": 10})],
+    ids=["scrartcl", "two-columns"],
+)
+def test_many_fragments_share_a_document(tex, document, options):
+    fragments = [report(network, fragment=True, **options) for network in NETWORKS.values()]
+    fragments.append(
+        report(
+            NETWORKS["2-2"],
+            fragment=True,
+            title="Again",
+            names={"nu": r"\hat{\mu}_0", "lambda": r"\Lambda"},
+            **options,
+        )
+    )
+    assert all(rf"\usepackage{{{package}}}" in fragments[0] for package in ("amsmath", "booktabs", "tikz"))
+    assert_clean(tex(rf"\documentclass{document}{PREAMBLE}" + "\n".join(fragments) + r"\end{document}")[0])
+
+
+def test_the_longest_formula_reaches_the_page_to_its_last_term(tex):
+    network = Network((3, 3))
+    _, text = tex(report(network, sections=["closed-forms"]), passes=1)
+    *_, before, last = sympy.Poly(solve(network).denominator, *network.symbols).terms()
+    assert re.sub(r"\s", "", text).count(f"+{before[1]}λ2ν{before[0][2]}+{last[1]}ν{last[0][2]}.") == 1
+
+
+def test_a_large_network_uses_the_compact_form_and_says_so(tex):
+    source = report(Network((6, 6)))
+    log, text = tex(source)
+    assert_clean(log)
+    assert pages(log) <= 40
+    assert "compact form" in text
+    last = re.findall(r"([0-9]+)\\nu\^\{([0-9]+)\}\\bigr\)", source)[-1]
+    assert "{}ν{}".format(*last) in re.sub(r"\s", "", text)
+
+
+def test_a_title_is_text(tex):
+    _, text = tex(report(Network((1, 1)), title=r"50% & more \input{x} #1 λ é", sections=["model"]), passes=1)
+    assert r"50%&more\input{x}#1λ" in re.sub(r"\s", "", text)
+
+
+def test_figures_appear_only_where_they_are_readable():
+    assert report(NETWORKS["2-2"]).count(r"\begin{tikzpicture}") == 2
+    assert "tikzpicture" not in report(NETWORKS["1-1-1"])
+    folded = report(NETWORKS["folded"], sections=["diagram"])
+    assert (folded.count(r"\node[state]"), folded.count("dashed]")) == (10, 3)
+
+
+def test_own_templates_override_ours(tmp_path):
+    (tmp_path / "source.tex.j2").write_text("Ours has << a.size >> states.\n")
+    assert "Ours has 4 states." in report(Network((1, 1)), templates=tmp_path)
+    (tmp_path / "source.tex.j2").write_text("\n<% if %>")
+    with pytest.raises(InputError, match=r"source\.tex\.j2 is broken at line 2"):
+        report(Network((1, 1)), templates=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"sections": ["proof"]}, "Did you mean proofs"),
+        ({"width": "2cm"}, "6cm"),
+        ({"names": {"nu": r"\input{x}"}}, "cannot name"),
+        ({"names": {"nu": "}{"}}, "cannot name"),
+        ({"names": {"nu": "^^5cx"}}, "cannot name"),
+        ({"names": {"nuu": "x"}}, "Did you mean nu"),
+        ({"prefix": "a}b"}, "prefix"),
+        ({"title": "漢"}, "U\\+6F22"),
+        ({"at": {"nu": 1}}, "lambda1, lambda2"),
+        ({"templates": "nowhere"}, "no template"),
+        ({"fragment": True, "path": "a.pdf"}, "fragment"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(InputError, match=message):
+        report(Network((1, 1)), **options)
+
+
+def test_hundreds_of_pages_are_refused_with_what_to_leave_out():
+    with pytest.raises(LimitError, match="Leave out derivation and closed-forms"):
+        report(Network((16, 16)))
+
+
+def test_a_pdf_is_the_same_bytes_on_every_run_and_leaves_nothing_else(tex, tmp_path):
+    for name in ("a.pdf", "b.pdf"):
+        report(Network((1, 1)), tmp_path / name, sections=["closed-forms"])
+    assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_tex_error_comes_with_its_lines_and_the_shell_stays_shut(tex, tmp_path):
+    (tmp_path / "source.tex.j2").write_text(rf"\immediate\write18{{touch {tmp_path}/escaped}} \nosuchcommand")
+    with pytest.raises(OutputError, match=r"Undefined control sequence.\s+l\.\d+ .*nosuchcommand"):
+        report(Network((1, 1)), tmp_path / "a.pdf", templates=tmp_path, sections=["model"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.tex", "source.tex.j2"]
+
+
+def test_tex_has_a_time_limit(tex, tmp_path, monkeypatch):
+    monkeypatch.setattr(pdf, "TIME_LIMIT", 0.5)
+    with pytest.raises(OutputError, match="did not finish"):
+        pdf.write_pdf(r"\def\x{\x}\x", tmp_path / "a.pdf")
+
+
+def test_without_tex_the_source_is_kept_and_no_file_is_replaced(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    (tmp_path / "a.tex").write_text("mine")
+    with pytest.raises(OutputError, match=r"(?s)texlive.*a-2\.tex"):
+        report(Network((1, 1)), tmp_path / "a.pdf")
+    assert (tmp_path / "a.tex").read_text() == "mine"
+    assert (tmp_path / "a-2.tex").read_text() == report(Network((1, 1)))
+
+
+def test_the_other_latex_outputs_compile(tex, cli):
+    study = "--set lambda=1 --set nu=3 --cost holding=1"
+    commands = [
+        "solve 3 2",
+        "solve 2 2 1 --form compact",
+        "derive 3 2",
+        "generator 2 2",
+        "measures 2 1 --queues --derivative nu --expectation Y1^2",
+        f"measures 2 2 {study} --set mu=n --digits 4",
+        f"sweep 1..7 1..7 {study}",
+    ]
+    body = "\n".join(cli(*command.split(), "--format", "latex").out for command in commands)
+    assert_clean(
+        tex(rf"\documentclass{{article}}{PREAMBLE}\allowdisplaybreaks" + f"\n{body}" + r"\end{document}")[0]
+    )
+
+
+def test_the_gallery_is_fresh():
+    for path, content in regenerate.files().items():
+        assert path.read_text(encoding="utf-8") == content, "run: python derivations/regenerate.py"
