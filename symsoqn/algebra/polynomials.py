@@ -1,9 +1,10 @@
 """Helpers for FLINT's integer polynomials. A ring with no variables holds plain integers."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 Polynomial = fmpz_mpoly
 Exponents = tuple[int, ...]
@@ -42,12 +43,29 @@ def common_multiple(polynomials: Iterable[Polynomial]) -> Polynomial:
     return multiple
 
 
+def cofactors(small: Polynomial, large: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Both over their gcd. Often `small` divides `large`, and FLINT's gcd would divide only to find
+    that out."""
+    if small.is_one():
+        return small, large
+    try:
+        return small**0, large / small
+    except DomainError:
+        factor = small.gcd(large)
+        return (small, large) if factor.is_one() else (small / factor, large / factor)
+
+
 def primitive(row: dict[Key, Polynomial]) -> dict[Key, Polynomial]:
     """The row without its zeros and without the factor common to its entries."""
     row = {key: entry for key, entry in row.items() if not entry.is_zero()}
-    if not row or (factor := common_factor(row.values())).is_one():
+    if len(row) < 2:
+        return {key: entry**0 for key, entry in row.items()}
+    longest = max(row, key=lambda key: len(row[key]))
+    factor = common_factor(entry for key, entry in row.items() if key != longest)
+    excess, reduced = cofactors(factor, row[longest])
+    if (factor := factor / excess).is_one():
         return row
-    return {key: entry / factor for key, entry in row.items()}
+    return {key: reduced if key == longest else entry / factor for key, entry in row.items()}
 
 
 def is_homogeneous(polynomials: Iterable[Polynomial]) -> bool:
@@ -73,4 +91,4 @@ def evaluate(polynomial: Polynomial, point: Sequence[fmpq]) -> fmpq:
     if not point:
         return fmpq(constant_of(polynomial))
     rational = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(("x", len(point)), "lex"))
-    return cast(fmpq, rational(*point))
+    return rational(*point)

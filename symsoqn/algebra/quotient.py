@@ -236,7 +236,9 @@ def _bounded(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 def _bounded_power(base: Polynomial, exponent: int) -> Polynomial:
-    if exponent > 1 and not base.is_zero() and not base.is_one():
+    if base.is_one():
+        return base
+    if exponent > 1 and not base.is_zero():
         if max(base.total_degree(), 1) * exponent > MAX_DEGREE:
             raise LimitError(f"A power has a degree past the limit of {MAX_DEGREE:,}.")
         count = 1

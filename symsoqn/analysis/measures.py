@@ -202,12 +202,13 @@ def _cost(
 def _nudged(network: Network, nudges: Mapping[str, sympy.Symbol], free: list[str]) -> Network:
     """The network with a symbol added to each named rate."""
     rates: dict[str, Any] = network._named_rates
-    services = {f"mu{j}": service for j, service in enumerate(network.service_rates or (), 1)}
+    services: dict[str, Any] = {f"mu{j}": service for j, service in enumerate(network.service_rates or (), 1)}
     for name, nudge in nudges.items():
         target = services if name in services else rates
         if name not in target:
             raise InputError(
-                f"There is no rate {shortened(name)}. {suggestion(name, dict.fromkeys([*rates, *services, *free]))}"
+                f"There is no rate {shortened(name)}. "
+                f"{suggestion(name, dict.fromkeys([*rates, *services, *free]))}"
             )
         if isinstance(target[name], tuple) or target[name].has(QUEUE_LENGTH):
             raise InputError(

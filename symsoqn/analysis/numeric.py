@@ -30,7 +30,7 @@ def approximate(value: Quotient, digits: int = 20) -> fmpq:
 
 
 def _number(expression: sympy.Expr, digits: int) -> fmpq:
-    summed = expression.replace(sympy.Sum, lambda *parts: _summed(*parts, digits=digits))
+    summed = expression.replace(sympy.Sum, lambda summand, limits: _summed(summand, limits, digits))
     number = summed.evalf(digits)
     if not number.is_Number or not number.is_finite:
         raise InputError(f"{shortened(expression)} has no finite value here. Check the rates.")

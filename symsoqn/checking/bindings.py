@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
-from symsoqn.checking.rows import Statement
+from symsoqn.checking.rows import Statement, summed_indices
 from symsoqn.checking.vocabulary import is_index, is_kappa, is_misspelt, is_of_model
 from symsoqn.notation import tree
 from symsoqn.notation.names import THETA, THETA_TILDE
@@ -30,12 +30,23 @@ def defined_name(statement: Statement, taken: Container[str]) -> str | None:
     name, sign = (tokens[-1], tokens[-2]) if tokens[-2].value == "=:" else tokens[:2]
     if name.type != "NAME" or sign.value not in ("=", ":=", "=:") or name.value in taken:
         return None
+    if any(token.type == "NAME" and is_index(token.value) for token in tokens) and not summed_indices(tokens):
+        return None  # a general formula, such as C = Σ_k w(k), leaves the name free for a usable one
     is_typo = is_misspelt(name.value) and name.value != "lambda" and not is_kappa(name.value)
     return None if is_typo or is_index(name.value) or is_of_model(name.value) else name.value
 
 
 def is_probability(node: Node) -> bool:
     return isinstance(node, tree.Call) and node.name in (THETA, THETA_TILDE)
+
+
+def _kappa_binding(index: int, node: Node) -> Binding | None:
+    """θ̃(0,2) = κ, either way round."""
+    if isinstance(node, tree.Relation) and node.signs[0] in ("=", ":=", "=:"):
+        for name, value in (node.sides[:2], node.sides[1::-1]):
+            if isinstance(name, tree.Name) and is_kappa(name.name) and is_probability(value):
+                return Binding(name.name, index, 0, value)
+    return None
 
 
 class Bindings:
@@ -51,15 +62,8 @@ class Bindings:
         self._by_name: dict[str, list[Binding]] = {}
         self.by_statement: dict[int, Binding] = {}
         for index, node in trees.items():
-            if isinstance(node, tree.Relation) and node.signs[0] in ("=", ":=", "=:"):
-                for name, value in (node.sides[:2], node.sides[1::-1]):
-                    if (
-                        isinstance(name, tree.Name)
-                        and is_kappa(name.name)
-                        and name.name not in taken
-                        and is_probability(value)
-                    ):
-                        self._add(Binding(name.name, index, 0, value))
+            if (binding := _kappa_binding(index, node)) and binding.name not in taken:
+                self._add(binding)
         bound = set(self._by_name)
         uses = Counter(
             name
@@ -75,13 +79,13 @@ class Bindings:
             # A κ that is neither bound nor used is a claim that cannot be checked, not an abbreviation.
             if not is_explicit and (name in self._by_name or (is_kappa(name) and uses[name] < 2)):
                 continue
-            node = trees.get(index)
-            if not isinstance(node, tree.Relation):
+            relation = trees.get(index)
+            if not isinstance(relation, tree.Relation):
                 self._add(Binding(name, index, 0, None))
             elif statement.signs[-1] == "=:":
-                self._add(Binding(name, index, len(node.signs) - 1, node.sides[-2]))
+                self._add(Binding(name, index, len(relation.signs) - 1, relation.sides[-2]))
             else:
-                self._add(Binding(name, index, 0, node.sides[1]))
+                self._add(Binding(name, index, 0, relation.sides[1]))
 
     def _add(self, binding: Binding) -> None:
         self._by_name.setdefault(binding.name, []).append(binding)

@@ -23,7 +23,8 @@ from symsoqn.notation.tree import Node
 from symsoqn.notation.writing import Unicode
 from symsoqn.progress import track
 
-# Looking for a slip evaluates a claim a dozen times, so a file that is wrong throughout is not searched to its end.
+# Looking for a slip evaluates a claim a dozen times, so a file that is wrong throughout is not
+# searched to its end.
 MAX_EXPLAINED = 50
 
 Link = tuple[Node, Node]
@@ -240,10 +241,13 @@ class _Checker:
             and binding.statement != index
         ):
             messages.append(
-                f"{nodes[0].name} is defined on line {self.notes.lines[binding.statement]}. To redefine it, write :=."
+                f"{nodes[0].name} is defined on line {self.notes.lines[binding.statement]}. "
+                "To redefine it, write :=."
             )
         self._explained += 1
-        slip = Slips(evaluator, *nodes, index).likeliest() if self._explained <= MAX_EXPLAINED else None
+        slip = (
+            Slips(evaluator, nodes, values, index).likeliest() if self._explained <= MAX_EXPLAINED else None
+        )
         return Claim(
             self.notes.lines[index],
             "wrong",

@@ -27,7 +27,8 @@ _UNREAD = re.compile(
     r"\\begin\{(verbatim\*?|lstlisting|comment|tikzpicture)\}|\\verb\*?([^A-Za-z\s])[^\n]{0,200}?\2"
 )
 _NEXT_CELL = re.compile(
-    r"[ \t]*[&|][ \t]*(?:\$([^$&|\n]{1,5000})\$|([0-9][0-9./eE+-]{0,200}))[ \t]*(?=\\\\|\|?[ \t]*$|[&|][ \t]*\$[^$&]*(?:theta|[PE][(\[]))",
+    r"[ \t]*[&|][ \t]*(?:\$([^$&|\n]{1,5000})\$|([0-9][0-9./eE+-]{0,200}))"
+    r"[ \t]*(?=\\\\|\|?[ \t]*$|[&|][ \t]*\$[^$&]*(?:theta|[PE][(\[]))",
     re.MULTILINE,
 )
 _PARAGRAPH = re.compile(r"\n[ \t]*\n")

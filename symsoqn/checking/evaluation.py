@@ -72,6 +72,7 @@ class Evaluator:
 
     def __post_init__(self) -> None:
         self._values: dict[int, Quotient] = {}
+        self._powers: dict[object, Quotient] = {}
         self._open: set[int] = set()
         self._levels = level_names(self.solution.network.base_stock)
         self._budget = MAX_SUMMED_NODES
@@ -105,10 +106,15 @@ class Evaluator:
                         value = self._value(factor, statement, indices)
                         product = product * value if sign > 0 else product / value
                     return product
+                case tree.Power(base=tree.Name(name=name), exponent=tree.Number(value=number)) if (
+                    name not in indices
+                ):
+                    key = name, str(number), statement  # long sums repeat a few powers
+                    if key not in self._powers:
+                        self._powers[key] = self._power(node, statement, indices)
+                    return self._powers[key]
                 case tree.Power():
-                    return self._value(node.base, statement, indices) ** self._exponent(
-                        node, statement, indices
-                    )
+                    return self._power(node, statement, indices)
                 case tree.Call():
                     return self._called(node, statement, indices)
                 case tree.Series():
@@ -124,7 +130,7 @@ class Evaluator:
         )
         raise FormulaError(problem, node.offset)
 
-    def _exponent(self, node: tree.Power, statement: int, indices: Mapping[str, int]) -> int:
+    def _power(self, node: tree.Power, statement: int, indices: Mapping[str, int]) -> Quotient:
         if isinstance(node.exponent, tree.Number):
             exponent = node.exponent.value
         else:
@@ -135,7 +141,7 @@ class Evaluator:
                 f"An exponent must be a whole number, within the limit of {MAX_EXPONENT:,}.",
                 node.exponent.offset,
             )
-        return int(exponent.p)
+        return self._value(node.base, statement, indices) ** int(exponent.p)
 
     def binding_of(self, node: tree.Name, statement: int) -> Binding | None:
         return self.bindings.at(node.name, statement, defining=statement in self._open)

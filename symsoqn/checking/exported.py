@@ -25,7 +25,8 @@ def json_rows(text: str) -> list[Row]:
         raise InputError("The JSON nests too deeply. Give a file that symsoqn wrote.") from None
     if document.get("format") != FORMAT:
         raise InputError(
-            f'The JSON has "format": {shortened(document.get("format"))}, but this version reads format {FORMAT}.'
+            f'The JSON has "format": {shortened(document.get("format"))}, '
+            f"but this version reads format {FORMAT}."
         )
     try:
         return list(_Reader(text, document).rows())

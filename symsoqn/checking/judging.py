@@ -15,7 +15,7 @@ from symsoqn.checking.results import Counterexample
 from symsoqn.checking.slips import written
 from symsoqn.checking.vocabulary import is_kappa
 from symsoqn.errors import FormulaError
-from symsoqn.model.balance import balance_equation
+from symsoqn.model.balance import balance_equation, probability
 from symsoqn.notation import tree
 from symsoqn.notation.tree import Node
 from symsoqn.notation.writing import Unicode
@@ -109,7 +109,7 @@ def correction(
             return equation
     for node, value, other in zip(nodes, values, nodes[::-1], strict=True):
         if isinstance(node, tree.Call) and is_probability(node):
-            name = f"{spelling.name(node.name)}({','.join(map(str, evaluator.state_of(node)))})"
+            name = spelling.atom(probability(evaluator.state_of(node), node.name))
         elif isinstance(node, tree.Name) and is_kappa(node.name):
             name = spelling.name(node.name)
         elif isinstance(node, tree.Call) and node.name in ("P", "E"):

@@ -10,7 +10,7 @@ from symsoqn.checking.bindings import Bindings, defined_name
 from symsoqn.checking.decoding import require_size
 from symsoqn.checking.document import document_rows
 from symsoqn.checking.exported import json_rows
-from symsoqn.checking.rows import Statement, bracket_pairs, statements
+from symsoqn.checking.rows import bracket_pairs, statements, summed_indices
 from symsoqn.checking.setting import Builder, assignments, frame_of
 from symsoqn.checking.tables import table_rows
 from symsoqn.checking.vocabulary import PROBABILITIES, is_index, is_kappa, is_misspelt
@@ -80,7 +80,7 @@ class Notes:
         for statement in self.statements:
             tokens = statement.tokens
             known.update(token.value for token in tokens if token.type == "NAME" and is_kappa(token.value))
-            known.update(tokens[i + 2].value for i, token in enumerate(tokens[:-2]) if token.type == "SERIES")
+            known.update(summed_indices(tokens))
             if tokens[0].value in self._rates:
                 known.update(
                     token.value for token in tokens if token.type == "NAME" and is_new_symbol(token.value)
@@ -132,11 +132,7 @@ class Notes:
         statement = self.statements[index]
         tokens, pairs = statement.tokens, bracket_pairs(statement.tokens)
         names = [token.value for token in tokens if token.type == "NAME"]
-        summed = {
-            tokens[i + 2].value
-            for i, token in enumerate(tokens[:-3])
-            if token.type == "SERIES" and tokens[i + 3].value == "="
-        }
+        summed = summed_indices(tokens)
         unknown = [name for name in names if name not in FUNCTIONS and not self._is_usable(name, summed)]
         concrete = general = 0
         for position, token in enumerate(tokens):

@@ -127,7 +127,9 @@ class _Words:
         """The tokens, with each stretch of words replaced by one STOP."""
         tokens = self._without_asides(tokens)
         places = relations(tokens)
-        words = [index for index in outermost(tokens) if self._at(tokens, index)]
+        words = [
+            index for index in outermost(tokens) if tokens[index].type == "NAME" and self._at(tokens, index)
+        ]
         if not places:
             if tokens and tokens[0].type in _OPERATORS:
                 return tokens[: self._tail(tokens, words, 0, len(tokens))]
@@ -162,7 +164,8 @@ class _Words:
         return 0 if opens_with_words and not is_operand else relations(tokens)[0]
 
     def _tail(self, tokens: list[Token], words: list[int], start: int, end: int) -> int:
-        """Where the words after a formula start. An unknown word that nothing sets off stays in the formula."""
+        """Where the words after a formula start. An unknown word that nothing sets off stays in the
+        formula."""
         for index in words[:1]:
             before = tokens[index - 1].type if index > start else "RELATION"
             if before in ("STOP", "COMMA") or (
@@ -173,7 +176,9 @@ class _Words:
 
     def _without_asides(self, tokens: list[Token]) -> list[Token]:
         """Drops a remark in brackets, such as (by symmetry), and opens one that holds an equation."""
-        pairs, places, kept = bracket_pairs(tokens), set(relations(tokens)), []
+        if not (pairs := bracket_pairs(tokens)):
+            return tokens
+        places, kept = set(relations(tokens)), []
         for start in outermost(tokens):
             end = pairs.get(start, start)
             is_apart = end > start > 0 and tokens[start].spaced and tokens[start - 1].type not in _OPERATORS

@@ -8,6 +8,7 @@ from itertools import pairwise
 from symsoqn.notation.tokens import Token
 
 _OPERATORS = ("SIGN", "TIMES", "SLASH", "POWER")
+_WITH_CONDITIONS = frozenset(["P", "E", "sum"])
 _SEPARATORS = ("STOP", "COMMA", "GAP")
 
 
@@ -54,14 +55,21 @@ def bracket_pairs(tokens: Sequence[Token]) -> dict[int, int]:
 def relations(tokens: Sequence[Token]) -> list[int]:
     """The places of the relations, but for those in an event or under a sum."""
     found = [index for index, token in enumerate(tokens) if token.type == "RELATION"]
-    if not any(token.value in ("P", "E", "sum") for token in tokens):
+    if not found or _WITH_CONDITIONS.isdisjoint([token.value for token in tokens]):
         return found
-    hidden, reach = set(), 0
+    hidden: set[int] = set()
+    reach = 0
     for start, end in sorted(bracket_pairs(tokens).items()):
-        if start and end > reach and tokens[start - 1].value in ("P", "E", "sum"):
+        if start and end > reach and tokens[start - 1].value in _WITH_CONDITIONS:
             hidden.update(range(start, end))
             reach = end
     return [index for index in found if index not in hidden]
+
+
+def summed_indices(tokens: Sequence[Token]) -> set[str]:
+    """The k of each Σ_{k=...}."""
+    starts = (place for place, token in enumerate(tokens[:-3]) if token.type == "SERIES")
+    return {tokens[start + 2].value for start in starts if tokens[start + 3].value == "="}
 
 
 def outermost(tokens: Sequence[Token]) -> Iterator[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy
 
 from symsoqn.checking.rows import Statement
-from symsoqn.errors import FormulaError, InputError, shortened
+from symsoqn.errors import InputError, shortened
 from symsoqn.model.network import Network
 from symsoqn.model.rates import resolved
 from symsoqn.model.routing import Stocks
@@ -137,7 +137,8 @@ def refined(base: Network, given: Mapping[str, tuple[sympy.Expr, int]]) -> Netwo
         (value, line), actual = given[name], network._named_rates[name]
         if sympy.cancel(value.xreplace(fixed).xreplace(values) - actual) != 0:
             raise InputError(
-                f"Line {line} gives {name} = {shortened(value)}, but the network has {name} = {shortened(actual)}. "
+                f"Line {line} gives {name} = {shortened(value)}, "
+                f"but the network has {name} = {shortened(actual)}. "
                 "Change one of them."
             )
     return network

@@ -9,6 +9,7 @@ from flint import fmpq
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.checking.evaluation import Evaluator, Solution
 from symsoqn.errors import InputError, shortened
+from symsoqn.model.balance import probability
 from symsoqn.model.chain import Rates
 from symsoqn.model.network import Network
 from symsoqn.model.routing import Stocks, deficits
@@ -42,12 +43,26 @@ class _UnsplitTies(Network):
 
 
 class Slips:
-    def __init__(self, evaluator: Evaluator, left: Node, right: Node, statement: int) -> None:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        nodes: tuple[Node, Node],
+        values: tuple[Quotient, Quotient],
+        statement: int,
+    ) -> None:
         self.evaluator = evaluator
         self.network = evaluator.solution.network
-        self.nodes = (left, right)
+        self.nodes = nodes
+        self.values = values
         self.statement = statement
-        self.values = [evaluator.value(node, statement) for node in self.nodes]
+        self._rates_only = [
+            not any(
+                isinstance(each, tree.Call)
+                or (isinstance(each, tree.Name) and evaluator.binding_of(each, statement))
+                for each in tree.walk(node)
+            )
+            for node in nodes
+        ]
         self.calls = [
             each
             for node in self.nodes
@@ -74,7 +89,10 @@ class Slips:
 
     def _holds(self, **changes: object) -> bool:
         variant = self.evaluator.variant(**changes)
-        left, right = (variant.value(node, self.statement) for node in self.nodes)
+        left, right = (
+            value if is_fixed and "renamed" not in changes else variant.value(node, self.statement)
+            for node, value, is_fixed in zip(self.nodes, self.values, self._rates_only, strict=True)
+        )
         return left == right
 
     def _kinds(self) -> str | None:
@@ -157,7 +175,8 @@ class Slips:
         return min(found, key=lambda each: each[0])[1] if found else None
 
     def _changes(self, node: Node, change: Quotient, statement: int) -> Iterator[tuple[int, str]]:
-        """Each way to make `node` larger by `change` through one coefficient, with a rank for its likelihood."""
+        """Each way to make `node` larger by `change` through one coefficient, with a rank for its
+        likelihood."""
         self._budget -= 1 + change.size
         if self._budget < 0:
             return
@@ -229,7 +248,9 @@ class Slips:
     def _described(self, node: Node) -> str:
         for each in tree.walk(node):
             if isinstance(each, tree.Call) and each.name in (THETA, THETA_TILDE):
-                return f"the term with {Unicode().name(each.name)}({','.join(map(str, self.evaluator.state_of(each)))})"
+                return (
+                    f"the term with {Unicode().atom(probability(self.evaluator.state_of(each), each.name))}"
+                )
         return "one of the long terms"
 
 

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from symsoqn.analysis.cost import COST_NAMES, Cost
+from symsoqn.cli.options import NetworkOptions
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.network import Network
 from symsoqn.model.settings import network_from
@@ -51,25 +51,23 @@ def pairs(words: Sequence[str] | None, flag: str, example: str) -> dict[str, str
     return given
 
 
-@dataclass(frozen=True)
-class NetworkOptions:
-    settings: Sequence[str] | None
-    homogeneous: bool
-    routing: str | None
-    transfer: bool
+def network_of(options: NetworkOptions, levels: Sequence[str]) -> Network:
+    if not levels:
+        raise InputError("The base stocks are missing. Give one for each location, such as 3 2.")
+    return built(options, whole_numbers(levels, "base stock"))
 
-    def network(self, levels: Sequence[str]) -> Network:
-        return self.build(whole_numbers(levels, "base stock"))
 
-    def build(self, levels: tuple[int, ...], routing: str = "strict", transfer: bool = False) -> Network:
-        """`routing` and `transfer` are a file's, and hold where the command line is silent."""
-        return network_from(
-            levels,
-            pairs(self.settings, "--set", "nu=3/2"),
-            homogeneous=self.homogeneous,
-            routing=self.routing or routing,
-            transfer=self.transfer or transfer,
-        )
+def built(
+    options: NetworkOptions, levels: tuple[int, ...], routing: str = "strict", transfer: bool = False
+) -> Network:
+    """`routing` and `transfer` are a file's, and hold where the command line is silent."""
+    return network_from(
+        levels,
+        pairs(options.settings, "--set", "nu=3/2"),
+        homogeneous=options.homogeneous,
+        routing=options.routing or routing,
+        transfer=options.transfer or transfer,
+    )
 
 
 def cost(words: Sequence[str] | None, locations: int) -> Cost | None:

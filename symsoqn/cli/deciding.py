@@ -6,25 +6,21 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 from typing import Annotated
 
-import typer
+from cyclopts import Parameter
 
 from symsoqn.cli import options as shared
 from symsoqn.cli.console import Destination, computing, progress, tell
-from symsoqn.cli.options import NETWORK, format_option, option
+from symsoqn.cli.options import NETWORK, PLOT, format_option, option
 from symsoqn.errors import InputError, shortened
 
 MAX_JOBS = 256
 
 _FORMATS = "text, csv, json or latex"
-_PLOT = "Plot"
 
 
 def measures(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     queues: Annotated[
         bool,
         option(
@@ -56,18 +52,18 @@ def measures(
         option(
             "--measure",
             metavar="NAME",
-            panel=_PLOT,
+            panel=PLOT,
             help="What to draw against the one rate that is not set; fill_rate by default.",
         ),
     ] = "fill_rate",
     between: Annotated[
         str,
         option(
-            "--between", metavar="LOW..HIGH", panel=_PLOT, help="The range of that rate; 0.1..10 by default."
+            "--between", metavar="LOW..HIGH", panel=PLOT, help="The range of that rate; 0.1..10 by default."
         ),
     ] = "0.1..10",
     compare: Annotated[
-        bool, option("--compare", panel=_PLOT, help="Draw strict beside weak priorities.")
+        bool, option("--compare", panel=PLOT, help="Draw strict beside weak priorities.")
     ] = False,
     no_limit: shared.NoLimit = False,
 ) -> None:
@@ -88,7 +84,7 @@ def measures(
     from symsoqn.rendering.displays import FRAGMENT_WIDTH, Typesetter
 
     destination = Destination(output, format, _FORMATS, ascii=ascii, full=full)
-    network = arguments.NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = arguments.network_of(options, levels)
     if queues and network.service_rates is None:
         network = network._with(service_rates=[queue.service_rate for queue in network.queues])
     prices = arguments.cost(cost, len(network.base_stock))
@@ -133,18 +129,8 @@ def measures(
 
 
 def sweep(
-    ranges: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="RANGES",
-            help="The base stocks to try at each location, such as 1..8 1..8.",
-            show_default=False,
-        ),
-    ],
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *ranges: Annotated[str, Parameter(help="The base stocks to try at each location, such as 1..8 1..8.")],
+    options: shared.NetworkOptions = shared.DEFAULTS,
     cost: shared.Costs = None,
     min_fill_rate: Annotated[
         str | None,
@@ -161,7 +147,7 @@ def sweep(
     plot: shared.Plot = None,
     ascii: shared.Ascii = False,
     no_limit: shared.NoLimit = False,
-) -> None:
+) -> int:
     """Measures over a grid of base stocks, and the cheapest point.
 
     ```
@@ -176,9 +162,7 @@ def sweep(
 
     destination = Destination(output, format, _FORMATS, ascii=ascii)
     grid = arguments.grid(ranges)
-    keywords = (
-        arguments.NetworkOptions(settings, homogeneous, routing, transfer).build((1,) * len(grid))._keywords
-    )
+    keywords = arguments.built(options, (1,) * len(grid))._keywords
     prices = arguments.cost(cost, len(grid))
     if digits is not None:
         checked_digits(digits)
@@ -205,7 +189,7 @@ def sweep(
         tell(f"symsoqn: warning: {warning}")
     if plot:
         plots.plot(result, plot)
-    raise typer.Exit(2 if any(point.error for point in result.points) else 0)
+    return 2 if any(point.error for point in result.points) else 0
 
 
 @contextmanager

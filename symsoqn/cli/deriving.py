@@ -15,17 +15,15 @@ _DERIVE_FORMATS = "text, latex or json"
 
 
 def solve(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     form: Annotated[
         str,
         option(
             "--form",
-            metavar="expanded|compact",
-            help="compact keeps each sweep's kappa named, and reaches much further.",
+            metavar="FORM",
+            help="expanded (the default), or compact, which keeps each sweep's kappa named, "
+            "and reaches much further.",
         ),
     ] = "expanded",
     state: Annotated[
@@ -53,12 +51,12 @@ def solve(
     ```
     """
     from symsoqn.algebra.decimals import checked_digits
-    from symsoqn.cli.arguments import NetworkOptions, whole_numbers
+    from symsoqn.cli.arguments import network_of, whole_numbers
     from symsoqn.recursion import distribution
     from symsoqn.rendering import exports, python_module, snippets, text
 
     destination = Destination(output, format, _SOLVE_FORMATS, ascii=ascii, full=full)
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = network_of(options, levels)
     if form not in ("expanded", "compact"):
         raise InputError(f"The form {shortened(form)} is unknown. Choose expanded or compact.")
     if form == "compact":
@@ -125,17 +123,15 @@ def _solve_compact(network: "Network", destination: Destination, limit: bool) ->
 
 
 def derive(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     form: Annotated[
         str,
         option(
             "--form",
-            metavar="auto|expanded|compact",
-            help="Substitute each kappa, keep it named, or (auto) substitute while that stays readable.",
+            metavar="FORM",
+            help="expanded substitutes each kappa, compact keeps it named, "
+            "and auto (the default) substitutes while that stays readable.",
         ),
     ] = "auto",
     format: Annotated[str | None, format_option(_DERIVE_FORMATS)] = None,
@@ -151,12 +147,12 @@ def derive(
     symsoqn derive 6 6 -o steps.txt
     ```
     """
-    from symsoqn.cli.arguments import NetworkOptions
+    from symsoqn.cli.arguments import network_of
     from symsoqn.recursion import derivation
     from symsoqn.rendering import exports, snippets, text
 
     destination = Destination(output, format, _DERIVE_FORMATS, ascii=ascii, full=full)
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = network_of(options, levels)
     with computing():
         result = derivation.derive(network, form=form, limit=not no_limit)
     if destination.format == "text":
@@ -170,11 +166,8 @@ def derive(
 
 
 def generator(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     format: Annotated[str | None, format_option(_DERIVE_FORMATS)] = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
@@ -187,12 +180,12 @@ def generator(
     symsoqn generator 3 3 --transfer --format json
     ```
     """
-    from symsoqn.cli.arguments import NetworkOptions
+    from symsoqn.cli.arguments import network_of
     from symsoqn.recursion.limits import require_listable
     from symsoqn.rendering import exports, text
 
     destination = Destination(output, format, _DERIVE_FORMATS, ascii=ascii)
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = network_of(options, levels)
     if not no_limit:
         require_listable(network)
     if destination.format == "latex":
@@ -207,11 +200,8 @@ def generator(
 
 
 def queues(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     format: Annotated[str | None, format_option("text or json")] = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
@@ -223,11 +213,11 @@ def queues(
     symsoqn queues 3 2 --set "mu1=mu1*min(n,2)" --set "mu2=[1,2,4]"
     ```
     """
-    from symsoqn.cli.arguments import NetworkOptions
+    from symsoqn.cli.arguments import network_of
     from symsoqn.rendering import findings
 
     destination = Destination(output, format, "text or json", ascii=ascii)
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = network_of(options, levels)
     is_json = destination.format == "json"
     destination.send(
         list(findings.queues_json(network) if is_json else findings.queues_text(destination.page(), network))

@@ -3,23 +3,28 @@
 import gc
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
 
-import typer
+from cyclopts import App, CycloptsError, Parameter
 
 from symsoqn import __version__
 from symsoqn.cli import deciding, deriving, publishing
 from symsoqn.cli.console import tell
 from symsoqn.errors import CertificationError, SymsoqnError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["--help", "-h"]},
-)
-for command in (
+_HELP = """Exact, symbolic analysis of queueing-inventory networks.
+
+Exit status: 0 done, 1 a checked claim is false, 2 the input cannot be used.
+
+```
+symsoqn solve 3 2                closed forms for base stocks (3, 2)
+symsoqn derive 3 2               the same, step by step
+symsoqn report 3 2 -o a.pdf      as an appendix
+symsoqn check notes.tex 3 2      check a hand calculation
+```
+"""
+
+COMMANDS: tuple[Callable[..., int | None], ...] = (
     deriving.solve,
     deriving.derive,
     deriving.generator,
@@ -29,33 +34,23 @@ for command in (
     publishing.check,
     deciding.measures,
     deciding.sweep,
-):
-    app.command()(command)
+)
+
+app = App(
+    name="symsoqn",
+    help=_HELP,
+    help_format="markdown",
+    version=f"symsoqn {__version__}",
+    default_parameter=Parameter(negative=(), show_default=False),
+    result_action="return_value",
+)
+for position, command in enumerate(COMMANDS):
+    app.command(command, sort_key=position)
 
 
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"symsoqn {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _symsoqn(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Exact, symbolic analysis of queueing-inventory networks.
-
-    ```
-    symsoqn solve 3 2                closed forms for base stocks (3, 2)
-    symsoqn derive 3 2               the same, step by step
-    symsoqn report 3 2 -o a.pdf      as an appendix
-    symsoqn check notes.tex 3 2      check a hand calculation
-    ```
-
-    Exit status: 0 done, 1 a checked claim is false, 2 the input cannot be used.
-    """
+def _silence_output() -> None:
+    """Otherwise Python fails a second time, when it flushes on exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main() -> None:
@@ -63,7 +58,14 @@ def main() -> None:
     gc.set_threshold(200_000)
     sys.set_int_max_str_digits(0)
     try:
-        app(prog_name="symsoqn")
+        sys.exit(app(sys.argv[1:], print_error=False, exit_on_error=False) or 0)
+    except CycloptsError as error:
+        error.verbose = False
+        tell(f"symsoqn: {error} See --help.")
+        sys.exit(2)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        _silence_output()
+        sys.exit(141)
     except CertificationError as error:
         tell(f"symsoqn: internal error: {error} No result is given. Please report this.")
         sys.exit(3)
@@ -76,7 +78,7 @@ def main() -> None:
         )
         sys.exit(2)
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python fails to flush it again
+        _silence_output()
         tell(f"symsoqn: Cannot write the result: {error.strerror}.")
         sys.exit(2)
     finally:

@@ -1,52 +1,60 @@
 """The arguments and options that several commands share."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
+from cyclopts import Group, Parameter
 
-NETWORK, OUTPUT = "Network", "Output"
-
-
-def option(*names: str, help: str, metavar: str | None = None, panel: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, show_default=False)
+_PANELS = ("Network", "Options", "Output", "Layout", "Plot")
+NETWORK, OPTIONS, OUTPUT, LAYOUT, PLOT = map(Group.create_ordered, _PANELS)
 
 
-def format_option(choices: str) -> Any:
+def option(*names: str, help: str, metavar: str | None = None, panel: Group = OPTIONS) -> Parameter:
+    return Parameter(
+        name=names, help=help, metavar=metavar, group=panel, allow_leading_hyphen=metavar == "FILE"
+    )
+
+
+def format_option(choices: str) -> Parameter:
     return option(
         "--format", metavar="NAME", panel=OUTPUT, help=f"{choices}. By default the ending of -o decides."
     )
 
 
-Levels = Annotated[
-    list[str], typer.Argument(metavar="LEVELS", help="The base stocks, such as 3 2.", show_default=False)
-]
-OptionalLevels = Annotated[
-    list[str] | None,
-    typer.Argument(metavar="LEVELS", help="The base stocks, such as 3 2.", show_default=False),
-]
-Settings = Annotated[
-    list[str] | None,
-    option(
-        "--set",
-        metavar="NAME=VALUE",
-        panel=NETWORK,
-        help="Give a rate a number or a formula: `nu=3/2`, `lambda2=2*lambda1`, `mu1=2*min(n,3)`. Repeatable.",
-    ),
-]
-Homogeneous = Annotated[bool, option("--homogeneous", panel=NETWORK, help="Every arrival rate is lambda1.")]
-Routing = Annotated[
-    str | None,
-    option(
-        "--routing",
-        metavar="strict|weak",
-        panel=NETWORK,
-        help="The supplier's priorities; strict by default.",
-    ),
-]
-Transfer = Annotated[
-    bool, option("--transfer", panel=NETWORK, help="Open the transfer channel, at rate beta.")
-]
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions:
+    settings: Annotated[
+        list[str] | None,
+        option(
+            "--set",
+            metavar="NAME=VALUE",
+            panel=NETWORK,
+            help="Give a rate a number or a formula: `nu=3/2`, `lambda2=2*lambda1`, "
+            "`mu1=2*min(n,3)`. Repeatable.",
+        ),
+    ] = None
+    homogeneous: Annotated[
+        bool, option("--homogeneous", panel=NETWORK, help="Every arrival rate is lambda1.")
+    ] = False
+    routing: Annotated[
+        str | None,
+        option(
+            "--routing",
+            metavar="RULE",
+            panel=NETWORK,
+            help="The supplier's priorities: strict (the default) or weak.",
+        ),
+    ] = None
+    transfer: Annotated[
+        bool, option("--transfer", panel=NETWORK, help="Open the transfer channel, at rate beta.")
+    ] = False
+
+
+DEFAULTS = NetworkOptions()
+
+Level = Annotated[str, Parameter(help="The base stocks, such as 3 2.")]
 Output = Annotated[Path | None, option("--output", "-o", metavar="FILE", panel=OUTPUT, help="Write to FILE.")]
 Digits = Annotated[
     int | None,
@@ -55,7 +63,7 @@ Digits = Annotated[
 Full = Annotated[bool, option("--full", panel=OUTPUT, help="Show a long result on the terminal too.")]
 Ascii = Annotated[bool, option("--ascii", panel=OUTPUT, help="Write text without Unicode.")]
 Plot = Annotated[
-    Path | None, option("--plot", metavar="FILE", panel=OUTPUT, help="Also draw a .pdf, .svg or .png.")
+    Path | None, option("--plot", metavar="FILE", panel=PLOT, help="Also draw a .pdf, .svg or .png.")
 ]
 NoLimit = Annotated[bool, option("--no-limit", help="Try even what is estimated to be too large.")]
 Costs = Annotated[
@@ -63,6 +71,7 @@ Costs = Annotated[
     option(
         "--cost",
         metavar="NAME=VALUE",
-        help="A cost coefficient: capacity, holding, waiting, lost_sale or order; holding2=3 is for location 2 alone. Repeatable.",
+        help="A cost coefficient: capacity, holding, waiting, lost_sale or order; "
+        "holding2=3 is for location 2 alone. Repeatable.",
     ),
 ]

@@ -1,30 +1,26 @@
 """The commands for what goes into a paper: verify, report and check."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from cyclopts import Parameter
 
 from symsoqn.cli import options as shared
 from symsoqn.cli.console import Destination, computing, tell
-from symsoqn.cli.options import format_option, option
+from symsoqn.cli.options import LAYOUT, format_option, option
 from symsoqn.errors import InputError
-
-_LAYOUT = "Layout"
 
 
 def verify(
-    levels: shared.OptionalLevels = None,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     format: Annotated[str | None, format_option("text or json")] = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
     no_limit: shared.NoLimit = False,
-) -> None:
+) -> int:
     """Prove the paper's statements; with levels, those that apply to that network.
 
     ```
@@ -33,16 +29,16 @@ def verify(
     symsoqn verify 3 3 --homogeneous --transfer
     ```
     """
-    from symsoqn.cli.arguments import NetworkOptions
+    from symsoqn.cli.arguments import network_of
     from symsoqn.rendering import findings
     from symsoqn.theorems import verification
 
     destination = Destination(output, format, "text or json", ascii=ascii)
-    if not levels and (settings or homogeneous or routing or transfer):
+    if not levels and options != shared.DEFAULTS:
         raise InputError(
             "These options describe one network. Give its base stocks too, as in: symsoqn verify 3 2"
         )
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels) if levels else None
+    network = network_of(options, levels) if levels else None
     with computing():
         result = verification.verify(network, limit=not no_limit)
     is_json = destination.format == "json"
@@ -51,58 +47,56 @@ def verify(
         if is_json
         else findings.verification_text(destination.page(), result)
     )
-    raise typer.Exit(0 if result.holds else 1)
+    return 0 if result.holds else 1
 
 
 def report(
-    levels: shared.Levels,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     output: Annotated[
         Path | None, option("--output", "-o", metavar="FILE", help="Write to a .tex file, or compile a .pdf.")
     ] = None,
     fragment: Annotated[
-        bool, option("--fragment", panel=_LAYOUT, help=r"Write a file for \input, without a preamble.")
+        bool, option("--fragment", panel=LAYOUT, help=r"Write a file for \input, without a preamble.")
     ] = False,
     sections: Annotated[
         str | None,
         option(
             "--sections",
             metavar="A,B",
-            panel=_LAYOUT,
-            help="Of: model, diagram, generator, balance, derivation, closed-forms, measures, values, proofs.",
+            panel=LAYOUT,
+            help="Of: model, diagram, generator, balance, derivation, closed-forms, measures, "
+            "values, proofs.",
         ),
     ] = None,
     title: Annotated[
-        str | None, option("--title", metavar="TEXT", panel=_LAYOUT, help="The heading, as plain text.")
+        str | None, option("--title", metavar="TEXT", panel=LAYOUT, help="The heading, as plain text.")
     ] = None,
     width: Annotated[
         str | None,
         option(
-            "--width", metavar="LENGTH", panel=_LAYOUT, help="The text width, such as 8.5cm for two columns."
+            "--width", metavar="LENGTH", panel=LAYOUT, help="The text width, such as 8.5cm for two columns."
         ),
     ] = None,
     font_size: Annotated[
         int | None,
-        option("--font-size", metavar="PT", panel=_LAYOUT, help="10 by default; a fragment allows for 11."),
+        option("--font-size", metavar="PT", panel=LAYOUT, help="10 by default; a fragment allows for 11."),
     ] = None,
     name: Annotated[
         list[str] | None,
         option(
             "--name",
             metavar="SYMBOL=LATEX",
-            panel=_LAYOUT,
+            panel=LAYOUT,
             help=r"Rename a symbol: nu=\mu_0, lambda=a. Repeatable.",
         ),
     ] = None,
     prefix: Annotated[
-        str | None, option("--prefix", metavar="TEXT", panel=_LAYOUT, help="The prefix of every label.")
+        str | None, option("--prefix", metavar="TEXT", panel=LAYOUT, help="The prefix of every label.")
     ] = None,
     templates: Annotated[
         Path | None,
-        option("--templates", metavar="FOLDER", panel=_LAYOUT, help="Templates that override ours."),
+        option("--templates", metavar="FOLDER", panel=LAYOUT, help="Templates that override ours."),
     ] = None,
     at: Annotated[
         list[str] | None,
@@ -119,11 +113,11 @@ def report(
     symsoqn report 2 2 --at lambda1=1 --at lambda2=2 --at nu=3 -o a.tex
     ```
     """
-    from symsoqn.cli.arguments import NetworkOptions, pairs
+    from symsoqn.cli.arguments import network_of, pairs
     from symsoqn.model.rates import plain_name
     from symsoqn.rendering.report import report, require_target, save
 
-    network = NetworkOptions(settings, homogeneous, routing, transfer).network(levels)
+    network = network_of(options, levels)
     output = None if output == Path("-") else output
     if output is not None:
         require_target(output, fragment)
@@ -152,17 +146,14 @@ def report(
 def check(
     file: Annotated[
         Path,
-        typer.Argument(
-            metavar="FILE",
+        Parameter(
+            allow_leading_hyphen=True,
             help="Your notes: text, LaTeX, Markdown, CSV or JSON. - is standard input.",
-            show_default=False,
         ),
     ],
-    levels: shared.OptionalLevels = None,
-    settings: shared.Settings = None,
-    homogeneous: shared.Homogeneous = False,
-    routing: shared.Routing = None,
-    transfer: shared.Transfer = False,
+    /,
+    *levels: shared.Level,
+    options: shared.NetworkOptions = shared.DEFAULTS,
     encoding: Annotated[
         str | None, option("--encoding", metavar="NAME", help="The file's code page, if it is not Unicode.")
     ] = None,
@@ -170,7 +161,7 @@ def check(
     output: shared.Output = None,
     ascii: shared.Ascii = False,
     no_limit: shared.NoLimit = False,
-) -> None:
+) -> int:
     """Check a hand calculation, line by line. The levels may stand in the file: b = (3, 2).
 
     ```
@@ -180,21 +171,20 @@ def check(
     """
     from symsoqn.checking.checker import check_notes
     from symsoqn.checking.decoding import read_file
-    from symsoqn.cli.arguments import NetworkOptions, whole_numbers
+    from symsoqn.cli.arguments import built, whole_numbers
     from symsoqn.rendering import findings
 
     destination = Destination(output, format, "text or json", ascii=ascii)
     if destination.path is not None and file.exists() and destination.path.resolve() == file.resolve():
         raise InputError(f"-o would overwrite {file}, the file being checked. Name another.")
-    options = NetworkOptions(settings, homogeneous, routing, transfer)
     given = whole_numbers(levels, "base stock") if levels else None
     text, guess = read_file(sys.stdin.buffer if file == Path("-") else file, encoding)
     if guess:
         tell(f"symsoqn: {file} is not Unicode, and was read as {guess}. If that is wrong, give --encoding.")
     with computing():
-        result = check_notes(text, given, options.build, limit=not no_limit)
+        result = check_notes(text, given, partial(built, options), limit=not no_limit)
     is_json = destination.format == "json"
     destination.send(
         findings.check_json(result) if is_json else findings.check_text(destination.page(), result)
     )
-    raise typer.Exit(0 if result.holds else 1 if result.first_wrong else 2)
+    return 0 if result.holds else 1 if result.first_wrong else 2

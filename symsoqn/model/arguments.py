@@ -49,7 +49,8 @@ def inventory_rates(
 ) -> dict[str, sympy.Expr]:
     """Text refers to the other rates by name. A SymPy expression stands as it is."""
     known = [*given, *(symbol.name for symbol in own)]
-    texts, objects = {}, {}
+    texts: dict[sympy.Symbol, sympy.Expr] = {}
+    objects: dict[sympy.Symbol, sympy.Expr] = {}
     for name, value in given.items():
         if value is not None:
             (texts if isinstance(value, str) else objects)[sympy.Symbol(name)] = exact(value, name, known)

@@ -12,9 +12,9 @@ from typing import Any, Self
 import sympy
 
 from symsoqn.errors import InputError, LimitError, StateError, shortened, suggestion
+from symsoqn.model.arguments import checked_levels, inventory_rates, per_location
 from symsoqn.model.chain import Chain, Rates, State
 from symsoqn.model.queues import Queue
-from symsoqn.model.arguments import checked_levels, inventory_rates, per_location
 from symsoqn.model.rates import Rate, adoption, substitution, symbols_of
 from symsoqn.model.routing import NAMED_RULES, RoutingRule, RoutingTable, Stocks, deficits, tabulate
 from symsoqn.model.service import ServiceRate, checked_service_rates
@@ -210,7 +210,8 @@ class Network(Chain):
                 if supplier in ((), (sum(levels) - sum(own),)):
                     return own
                 raise StateError(
-                    f"In state {own} the supplier has {sum(levels) - sum(own)} orders, not {shortened(supplier[0])}."
+                    f"In state {own} the supplier has {sum(levels) - sum(own)} orders, "
+                    f"not {shortened(supplier[0])}."
                 )
         raise StateError(
             f"There is no state {shortened(state)}. The states run from {(0,) * len(levels)} to {levels}."

@@ -55,7 +55,8 @@ class Queue(Frozen):
         if self.ergodicity is sympy.false:
             raise InputError(
                 f"The queue at location {self.location} is not ergodic: customers arrive at rate "
-                f"{shortened(self.arrival_rate)}, and long queues are served at rate {shortened(self._tail)}. "
+                f"{shortened(self.arrival_rate)}, "
+                f"and long queues are served at rate {shortened(self._tail)}. "
                 f"Raise mu{self.location} or lower lambda{self.location}."
             )
 

@@ -13,7 +13,8 @@ from symsoqn.model.rates import exact, plain_name, resolved
 def network_from(
     levels: tuple[int, ...], settings: Mapping[str, str], *, homogeneous: bool, routing: str, transfer: bool
 ) -> Network:
-    """`lambda` and `mu` stand for those of all locations. A symbol that a formula brings in may be set too."""
+    """`lambda` and `mu` stand for those of all locations. A symbol that a formula brings in may be
+    set too."""
     locations = range(1, len(checked_levels(levels)) + 1)
     arrivals, services = ([f"{stem}{j}" for j in locations] for stem in ("lambda", "mu"))
     values: dict[str, str] = {}

@@ -5,11 +5,10 @@ import unicodedata
 from collections.abc import Mapping
 
 import sympy
-from flint import fmpq, fmpz
 
 from symsoqn.errors import InputError, shortened
-from symsoqn.notation.names import GREEK, THETA, THETA_TILDE, is_letter, stem_and_index
-from symsoqn.notation.terms import Atom, Bracket, Factor, Term
+from symsoqn.notation.names import GREEK, THETA_TILDE, is_letter, stem_and_index
+from symsoqn.notation.terms import Atom, Term
 from symsoqn.notation.writing import Piece, Plain, joined
 
 _ESCAPES = {letter: "\\" + letter for letter in "#$%&_{}"} | {
@@ -64,7 +63,7 @@ def _escaped_letter(letter: str) -> str:
         return _ESCAPES[letter]
     if letter.isascii() and letter.isprintable():
         return letter
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{base}}}"
     raise InputError(

@@ -1,6 +1,5 @@
 """Names in their plain spelling (`lambda1`), and the Greek letters behind them."""
 
-import re
 from collections.abc import Container
 
 THETA = "theta"
@@ -15,7 +14,7 @@ GREEK = dict(zip(f"{_SMALL} {_CAPITAL}".split(), "αβγδεζηθικλμνξπ
 
 def stem_and_index(name: str) -> tuple[str, str]:
     """("lambda", "1") for lambda1, and ("nu", "") for nu."""
-    stem = re.sub(r"(?<=.)[0-9]+$", "", name) if len(name) < 200 else name
+    stem = name.rstrip("0123456789") or name
     return stem, name[len(stem) :]
 
 

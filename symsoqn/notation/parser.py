@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
-from typing import Any, cast
+from typing import Any
 
 from lark import Lark, UnexpectedToken
 
@@ -27,11 +27,11 @@ def parse(tokens: list[Token], known: Collection[str], *, latex: bool = False) -
         raise FormulaError("The formula is empty.")
     tokens = _resolve_names(tokens, known)
     _check_brackets(tokens)
-    parser = _lark().parse_interactive()
+    parser: Any = _lark().parse_interactive()
     token = tokens[0]
     try:
         for token in tokens:
-            parser.feed_token(cast(Any, token))
+            parser.feed_token(token)
     except UnexpectedToken:
         raise FormulaError(_misplaced(token), token.offset) from None
     try:

@@ -53,7 +53,8 @@ IGNORED = frozenset(
     + r"""\left \right \middle \mleft \mright \displaystyle \textstyle \scriptstyle \limits \nolimits
     \nonumber \notag \allowbreak \nobreak \relax \mathstrut \strut \qedhere \displaybreak \rm \it \bf
     \mathrm \mathit \mathbb \mathbf \mathsf \mathcal \mathnormal \boldsymbol \bm \operatorname \boxed
-    \mathrel \mathbin \mathord \ensuremath \symsoqn \MoveEqLeft \small \footnotesize \underline \smash""".split()
+    \mathrel \mathbin \mathord \ensuremath \symsoqn
+    \MoveEqLeft \small \footnotesize \underline \smash""".split()
 )
 
 FRACTIONS = {"½": (1, 2), "⅓": (1, 3), "⅔": (2, 3), "¼": (1, 4), "¾": (3, 4), "⅕": (1, 5), "⅙": (1, 6)}

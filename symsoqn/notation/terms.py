@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import sympy
 from flint import fmpq, fmpz
@@ -36,7 +37,7 @@ class Bracket:
         return hash((len(self.polynomial), self.polynomial.degrees(), self.polynomial.leading_coefficient()))
 
 
-Base = Atom | Bracket | sympy.Expr  # a SymPy expression is one that is no rational function
+Base: TypeAlias = Atom | Bracket | sympy.Expr  # a SymPy expression is one that is no rational function
 Factor = tuple[Base, int]
 
 

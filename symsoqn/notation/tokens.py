@@ -44,6 +44,8 @@ _PATTERNS = {
 }
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()), re.DOTALL)
 _BRACED_REMARK = re.compile(rf"(\\(?:under|over)brace\s*)({_GROUP})(\s*[_^]\s*(?:{_GROUP}|\w))")
+_STATE_IN_NAME = re.compile(r"(theta(?:_tilde)?)_?([0-9]+(?:_[0-9]+)*)")
+_SUBSCRIPT_MARKUP = re.compile(r"\\[a-z]+|[_{}()\s]")
 _DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "01234567890123456789+-")
 
 
@@ -104,7 +106,7 @@ class _Tokeniser:
         self.word(name.removeprefix("Capital") if name.startswith("Capital") else name.lower())
 
     def word(self, text: str) -> None:
-        if state := re.fullmatch(r"(theta(?:_tilde)?)_?([0-9]+(?:_[0-9]+)*)", text):
+        if state := _STATE_IN_NAME.fullmatch(text):
             self.push("NAME", state[1])
             self.subscript(state[2].replace("_", ","))
         else:
@@ -133,12 +135,12 @@ class _Tokeniser:
         return self.behind(1) == "FRACTION"
 
     def subscript(self, text: str) -> None:
-        index = re.sub(r"\\[a-z]+|[_{}()\s]", "", text.translate(_DIGITS))
+        index = _SUBSCRIPT_MARKUP.sub("", text.translate(_DIGITS))
         # In \lambda^2_1 the index follows the exponent.
         distance = 3 if self.behind(2) == "POWER" and (self.braced or self.behind(1) == "NUMBER") else 1
         name = self.tokens[-distance] if self.behind(distance) == "NAME" else None
-        is_state = distance == 1 and re.fullmatch("[0-9]+(,[0-9]+)*", index)
-        if name and name.value in (THETA, THETA_TILDE) and is_state:
+        is_theta = name and distance == 1 and name.value in (THETA, THETA_TILDE)
+        if is_theta and re.fullmatch("[0-9]+(,[0-9]+)*", index):
             self.push("OPEN", "(")
             for coordinate in index.split(",") if "," in index else index:
                 self.push("NUMBER", coordinate)

@@ -1,4 +1,5 @@
-"""Writes formulas in Python's, Mathematica's or Unicode spelling, as pieces between which a line may break."""
+"""Writes formulas in Python's, Mathematica's or Unicode spelling, as pieces between which a line
+may break."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """Solves the closing equations for the seeds, without fractions."""
 
-from symsoqn.algebra.polynomials import Polynomial, primitive
+from symsoqn.algebra.polynomials import Polynomial, cofactors, primitive
 from symsoqn.errors import CertificationError
 from symsoqn.progress import track
 
@@ -56,7 +56,8 @@ class _Solved:
         self.known.update(solution)
 
     def values(self) -> Row:
-        result, later = {}, self.one
+        result: Row = {}
+        later = self.one
         for scale, values in reversed(self.stages):
             result |= {seed: value * later for seed, value in values.items()}
             later *= scale
@@ -66,9 +67,8 @@ class _Solved:
 def _solve_block(rows: list[Row], one: Polynomial) -> Row:
     solved = _Solved(one, -1)
     for seed, row in reversed(_triangular(rows)):
-        pivot, rest = row[seed], solved.combination(row)
-        factor = pivot.gcd(rest)
-        solved.extend({-1: pivot / factor, seed: -(rest if factor.is_one() else rest / factor)})
+        pivot, rest = cofactors(row[seed], solved.combination(row))
+        solved.extend({-1: pivot, seed: -rest})
     return solved.values()
 
 
@@ -91,7 +91,7 @@ def _cheapest_pivot(rows: list[Row]) -> tuple[int, int]:
             column_sizes[seed] = column_sizes.get(seed, 0) + len(entry)
     best = None
     for index, row in enumerate(rows):
-        size = sum(map(len, row.values()))
+        size = sum(len(entry) for seed, entry in row.items() if seed >= 0)
         for seed, entry in row.items():
             if seed >= 0:
                 cost = (size * (column_sizes[seed] - len(entry)), len(entry), index, seed)

@@ -36,8 +36,8 @@ class Step:
 
     kind: Kind
     label: str
-    state: State | None
-    balance_of: State | None  # the state whose balance equation is used
+    state: State
+    balance_of: State  # the state whose balance equation is used, or None
     kappa: sympy.Symbol | None
     _model: Chain
     _kappas: tuple[sympy.Expr, ...]

@@ -153,7 +153,8 @@ class Distribution(StateMap):
             return rf"$\theta\text{{ on {len(self)} states, with {self._terms} terms in its weights}}$"
         name = sympy.Symbol("C" if "C" not in map(str, self.model.symbols) else "C_theta")
         rows = [
-            rf"{sympy.latex(probability_symbol(state))} &= \frac{{{sympy.latex(sympy.factor(self.weight(state)))}}}"
+            f"{sympy.latex(probability_symbol(state))} &= "
+            rf"\frac{{{sympy.latex(sympy.factor(self.weight(state)))}}}"
             rf"{{{sympy.latex(name)}}}"
             for state in self
         ]

@@ -53,7 +53,7 @@ def by_seed(polynomial: Polynomial) -> dict[int, Polynomial]:
     """The coefficient of each power of t, as a polynomial in the rates alone."""
     rates = context(polynomial.context().nvars() - 1)
     t = polynomial.context().gen(0)
-    shift = {index + 1: index for index in range(rates.nvars())}
+    shift: dict[str | int, str | int] = {index + 1: index for index in range(rates.nvars())}
     coefficients = {}
     pending = [(0, polynomial)]
     while pending:

@@ -3,9 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from flint.utils.flint_exceptions import DomainError
-
-from symsoqn.algebra.polynomials import Polynomial, dehomogenised
+from symsoqn.algebra.polynomials import Polynomial, cofactors, dehomogenised
 from symsoqn.errors import CertificationError, InputError
 from symsoqn.model.chain import Chain, State
 from symsoqn.model.network import Network
@@ -71,12 +69,13 @@ def certify(equations: Equations, weights: Row, states: Collection[State]) -> No
 
 
 def _flow(row: Row, weights: Row, one: Polynomial) -> Polynomial:
-    """Σ c[k] θ(k) over the states that have a weight."""
-    total, *others = [weights[state] * factor for state, factor in row.items() if state in weights] or [
-        one * 0
-    ]
-    for other in others:
-        total.iadd(other)
+    """Σ c[k] θ(k) over the states that have a weight. It works in place, as each copy costs a pass."""
+    summands = [(weights[state], factor) for state, factor in row.items() if state in weights]
+    if not summands:
+        return one * 0
+    total = summands[0][0] * summands[0][1]
+    for weight, factor in summands[1:]:
+        total.isub(weight if (-factor).is_one() else weight * -factor)
     return total
 
 
@@ -84,14 +83,10 @@ def _replay(equations: Equations, plan: Plan, seeds: list[Polynomial]) -> Row:
     weights = dict(zip(plan.seeds, seeds, strict=True))
     for step in track([step for step in plan.steps if step.kind == "use"], "Expanding"):
         row = equations.rows[step.equation]
-        flow, pivot = _flow(row, weights, equations.one), -row[step.state]
-        try:
-            weights[step.state] = flow if pivot.is_one() else flow / pivot
-        except DomainError:
+        missing, weight = cofactors(-row[step.state], _flow(row, weights, equations.one))
+        if not missing.is_one():
             # The seeds were coprime, but their true weights share a factor. Put back what is needed.
-            factor = flow.gcd(pivot)
-            missing = pivot / factor
-            for weight in weights.values():
-                weight.imul(missing)
-            weights[step.state] = flow / factor
+            for earlier in weights.values():
+                earlier.imul(missing)
+        weights[step.state] = weight
     return weights

@@ -86,7 +86,8 @@ def _planned(chain: Chain) -> Iterator[PlanStep]:
     for equation, states in enumerate(unknown):
         for state in states:
             appears_in[state].append(equation)
-    unused, found = set(range(len(order))), set()
+    unused = set(range(len(order)))
+    found: set[int] = set()
     ready: list[tuple[int, int]] = []
     seeds = (state for state in range(len(order)) if state not in found)
     number = 0

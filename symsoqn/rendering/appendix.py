@@ -1,6 +1,6 @@
 """What the templates see. Each part is worked out when a template first asks for it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,6 @@ from symsoqn.errors import CertificationError, LimitError
 from symsoqn.model.balance import balance_equation, probability
 from symsoqn.model.chain import Chain, State, state_text
 from symsoqn.model.network import Network
-from symsoqn.notation.latex import Latex
 from symsoqn.notation.terms import Atom, Equation, Term, Verbatim, alone, term_of
 from symsoqn.recursion.derivation import Derivation, derive, solve_compact
 from symsoqn.recursion.distribution import Distribution, solve
@@ -127,11 +126,13 @@ class Appendix:
 
     @cached_property
     def transition_figure(self) -> diagrams.Figure | None:
-        return self.network and diagrams.transition_figure(self.network, self._typesetter)
+        return diagrams.transition_figure(self.network, self._typesetter) if self.network else None
 
     @cached_property
     def sweep_figure(self) -> diagrams.Figure | None:
-        return self.network and diagrams.sweep_figure(self.network, self.derivation, self._typesetter)
+        return (
+            diagrams.sweep_figure(self.network, self.derivation, self._typesetter) if self.network else None
+        )
 
     def matrix(self, diagonal: str | None = None) -> str | None:
         if self.size > MAX_MATRIX_STATES:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.chain import state_text
 from symsoqn.model.network import Network
 from symsoqn.model.routing import Stocks
 from symsoqn.notation.terms import term_of
@@ -37,7 +39,7 @@ def _picture(network: Network, step: float, styles: str, body: list[str], margin
     axes += [rf"\node at ([xshift=-{margin}em]0,{k}) {{${k}$}};" for k in range(b2 + 1)]
     axes.append(rf"\node at ([yshift=-{margin + 1.2:.1f}em]{b1 / 2},0) {{$k_{{1}}$}};")
     axes.append(rf"\node at ([xshift=-{margin + 1.3:.1f}em]0,{b2 / 2}) {{$k_{{2}}$}};")
-    options = rf"x={step:.2f}em, y={step:.2f}em, >=stealth, font=\footnotesize, every node/.style={{inner sep=1.5pt}},"
+    options = rf"x={step:.2f}em, y={step:.2f}em, >=stealth, font=\footnotesize, inner sep=1.5pt,"
     return "\n".join(
         [
             rf"\begin{{tikzpicture}}[{options}",
@@ -53,23 +55,24 @@ def _node(state: Stocks) -> str:
     return "(s{}-{})".format(*state)
 
 
+def _placed(state: Stocks, style: str, text: str) -> str:
+    return rf"\node[{style}] {_node(state)} at ({state_text(state)}) {{{text}}};"
+
+
 def transition_figure(network: Network, typesetter: Typesetter) -> Figure | None:
     """Folded into a triangle if the locations are alike."""
     step = _step(network, typesetter, 6.4)
     if step is None:
         return None
     states = sorted(network._seed_order)
-    rates = {}
+    rates: dict[tuple[Stocks, Stocks], Quotient] = {}
     for source in states:
         for target, rate in network._outgoing[source].items():
             pair = source, network._representative(target)
             rates[pair] = network._ring.convert(rate) + rates.get(pair, 0)
     labels = {pair: typesetter.spelling.formula((term_of(rate),)) for pair, rate in rates.items()}
     labelled = step >= LABELLED_STEP and max(map(typesetter.measure, labels.values())) <= 2.2
-    body = [
-        rf"\node[state] {_node(state)} at ({state[0]},{state[1]}) {{{'${},{}$'.format(*state) if labelled else ''}}};"
-        for state in states
-    ]
+    body = [_placed(state, "state", f"${state_text(state)}$" * labelled) for state in states]
     body += _arrows(network, labels, labelled)
     size = "2.1em" if labelled else "0.45em"
     styles = f"state/.style={{circle, draw, inner sep=0pt, minimum size={size}}}"
@@ -103,9 +106,7 @@ def sweep_figure(network: Network, derivation: Derivation, typesetter: Typesette
         if each.kind in ("seed", "use"):
             style = ["state", f"fill=black!{4 if sweep % 2 else 22}"]
             style += ["rectangle"] * (each.kind == "seed") + ["very thick"] * (each.state in closing)
-            nodes.append(
-                rf"\node[{', '.join(style)}] {_node(each.state)} at ({each.state[0]},{each.state[1]}) {{{sweep}}};"
-            )
+            nodes.append(_placed(each.state, ", ".join(style), str(sweep)))
         if each.kind == "use" and each.balance_of != each.state:
             arrows.append(rf"\draw[->] {_node(each.balance_of)} -- {_node(each.state)};")
     styles = "state/.style={circle, draw, inner sep=0pt, minimum size=1.4em}"

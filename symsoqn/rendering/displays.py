@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 
-from symsoqn.notation.latex import Latex
 from symsoqn.notation.broken_latex import BrokenLatex
+from symsoqn.notation.latex import Latex
 from symsoqn.notation.terms import Equation, Formula, Term
 from symsoqn.notation.writing import Piece, joined
 from symsoqn.rendering.lines import break_lines
@@ -129,7 +129,8 @@ class Typesetter:
         if sum(max(map(self.measure, column)) + 0.6 for column in zip(*rows, strict=True)) + 0.1 > self.width:
             return None
         first, *others = (" & ".join(row) + r" \\" for row in rows)
-        opening = rf"\begin{{center}}$\setlength{{\arraycolsep}}{{0.3em}}\renewcommand{{\arraystretch}}{{1.2}}\begin{{array}}{{c|{'c' * len(labels)}}}"
+        opening = r"\begin{center}$\setlength{\arraycolsep}{0.3em}\renewcommand{\arraystretch}{1.2}"
+        opening += rf"\begin{{array}}{{c|{'c' * len(labels)}}}"
         return "\n".join([opening, first + r" \hline", *others, r"\end{array}$\end{center}"])
 
 

@@ -87,7 +87,8 @@ def queues_json(network: Network) -> Lines:
 
 
 def _entry(page: Page, line: int, label: str, text: str) -> str:
-    return f"{f'line {line}':{_MARGIN - 2}}{label:{_MARGIN}}{shortened(text, max(page.width - 2 * _MARGIN + 2, 30))}"
+    start = f"line {line} ".ljust(_MARGIN - 2) + label.ljust(_MARGIN)
+    return start + shortened(text, max(page.width - len(start), 30))
 
 
 def _details(claim: Claim) -> Iterator[str]:

@@ -9,9 +9,9 @@ import sympy
 from flint import fmpq
 
 from symsoqn.algebra.decimals import rounded
-from symsoqn.algebra.quotient import Quotient, quotient_of
+from symsoqn.algebra.quotient import quotient_of
 from symsoqn.model.balance import probability
-from symsoqn.model.chain import Chain, State, state_text
+from symsoqn.model.chain import Chain, State
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA, THETA_TILDE, stem_and_index, unused_stem
 from symsoqn.notation.terms import Atom, Base, Bracket, Equation, Factor, Formula, Term, alone, term_of
@@ -170,7 +170,10 @@ class Abbreviations:
                     number = sum(name not in self._reserved.values() for name in self._names.values()) + 1
                     self._names[base] = self._reserved.get(base, Atom(f"{self._stem}{number}"))
                     definitions.append(Equation(alone(self._names[base]), _bare(base)))
-            return tuple((self._names.get(base, base), power) for base, power in factors)  # type: ignore[arg-type]
+            return tuple(
+                (self._names.get(base, base) if isinstance(base, Bracket) else base, power)
+                for base, power in factors
+            )
 
         shortened = [
             replace(

@@ -39,7 +39,8 @@ def _compile(source: str) -> bytes:
     engine = next(filter(None, map(shutil.which, ENGINES)), None)
     if engine is None:
         raise OutputError(
-            f"No TeX engine was found ({', '.join(ENGINES)}). Install TeX Live, MacTeX or MiKTeX; on Debian or "
+            f"No TeX engine was found ({', '.join(ENGINES)}). Install TeX Live, MacTeX or MiKTeX; "
+            "on Debian or "
             "Ubuntu: apt install texlive-latex-base texlive-latex-recommended texlive-pictures"
         )
     command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
@@ -69,7 +70,8 @@ def _compile(source: str) -> bytes:
                 raise OutputError(f"{engine} cannot be run: {error.strerror}.") from None
             if run.returncode or not (folder / "report.pdf").exists():
                 raise OutputError(
-                    f"{Path(engine).name} failed:\n{_complaint(folder / 'report.log', run.stdout + run.stderr)}"
+                    f"{Path(engine).name} failed:\n"
+                    f"{_complaint(folder / 'report.log', run.stdout + run.stderr)}"
                 )
         return (folder / "report.pdf").read_bytes()
 

@@ -110,8 +110,9 @@ def _heat_map(
         axis.set_ticks(range(0, len(each), stride), [str(tick) for tick in each[::stride]])
     axes.set(xlabel=names[0], ylabel=names[1])
     if len(ticks[0]) <= 8 and len(ticks[1]) <= 12:
+        shades: Any = image.to_rgba
         for (x, y), value in values.items():
-            red, green, blue, _ = image.cmap(image.norm(value))
+            red, green, blue, _ = shades(value)
             colour = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
             label = f"{value:.3g}" if abs(value) < 1000 else f"{value:.0f}"
             axes.text(
@@ -155,21 +156,15 @@ def _cost(axes: Axes, result: Sweep) -> None:
         axes.plot([key[0] for key in costs], list(costs.values()), marker="o")
         axes.set(xlabel=names[0], ylabel="cost")
         axes.locator_params(axis="x", integer=True)
-        places = {key: (key[0], cost) for key, cost in costs.items()}
+        places = {key: (float(key[0]), cost) for key, cost in costs.items()}
     else:
         ticks = _heat_map(
             axes, {(x, y): cost for (x, y), cost in costs.items()}, (*names, "cost"), "viridis_r"
         )
         places = {key: (ticks[0].index(key[0]) - 0.32, ticks[1].index(key[1]) + 0.28) for key in costs}
     if short:
-        axes.scatter(
-            *zip(*map(places.get, short), strict=True),
-            marker="x",
-            s=14,
-            color="crimson",
-            zorder=3,
-            label="fill rate too low",
-        )
+        xs, ys = zip(*(places[key] for key in short), strict=True)
+        axes.scatter(xs, ys, marker="x", s=14, color="crimson", zorder=3, label="fill rate too low")
     if best and result.cheapest:
         label = f"cheapest, b = {result.cheapest.base_stock}"
         axes.scatter(
@@ -208,7 +203,7 @@ def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: 
                 [function(point) if ok else float("nan") for point, ok in zip(points, valid, strict=True)],
                 color=f"C{colour if location else style}",
                 linestyle=("-", "--", ":", "-.")[style % 4],
-                label=", ".join(filter(None, [location and f"location {location}", _text(str(label))])),
+                label=", ".join(filter(None, [f"location {location}" * bool(location), _text(str(label))])),
             )
     by = next(iter(results.values()))._by
     axes.set(

@@ -7,8 +7,6 @@ from symsoqn.model.balance import balance_equation, probability
 from symsoqn.model.chain import State, state_text
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA, THETA_TILDE
-from symsoqn.notation.terms import Atom, Equation
-from symsoqn.notation.writing import Plain, Unicode
 from symsoqn.recursion.derivation import Derivation, Step
 from symsoqn.recursion.distribution import Distribution
 from symsoqn.rendering import formulas
@@ -51,7 +49,8 @@ def distribution_summary(
     else:
         terms = sum(len(theta._stored(state)) for state in states)
         yield from page.prose(
-            f"Solved and certified, but too long to read here: {terms:,} terms in the weights, over a denominator "
+            f"Solved and certified, but too long to read here: {terms:,} terms in the weights, "
+            "over a denominator "
             f"of degree {theta._denominator.total_degree()} with {len(theta._denominator):,} terms."
         )
     yield ""
@@ -85,7 +84,7 @@ def _origin(derivation: Derivation) -> str:
     else:
         text = "The steps and their labels are those of the paper's algorithm (Otten, section 4.1.2)."
         if network.base_stock[0] < network.base_stock[1]:
-            text += " It wants the larger base stock first, so the locations swap roles; the states keep your order."
+            text += " It takes the larger base stock first, so the locations swap roles."
     if network._twins:
         text += " Locations that are alike are folded: a state stands for its mirror images too."
     return text

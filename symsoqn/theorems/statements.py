@@ -163,7 +163,8 @@ def _homogeneous_statements() -> list[Statement]:
         ),
         Statement(
             "homogeneous-cut",
-            "Homogeneous locations: the marginals are equal, and λ P(Y1 = ℓ) is the flow of deliveries into ℓ",
+            "Homogeneous locations: the marginals are equal, "
+            "and λ P(Y1 = ℓ) is the flow of deliveries into ℓ",
             lambda network: network._is_homogeneous and _is_strict(network),
             family,
             scope,

@@ -116,7 +116,8 @@ def test_the_broken_link_is_named():
 def test_the_notes_set_the_scale_and_bind_kappa_anew():
     result = check(
         PAIR,
-        "θ̃(2,0) = 5\nθ̃(2,1) = 5(λ1+ν)/λ2\nθ̃(2,1) = (λ1+ν)/λ2\nθ̃(0,2) = κ\nθ̃(1,2) = κ(λ2+ν)/λ1\nθ̃(0,1) = κ\nθ̃(1,2) = κ(λ2+ν)/λ1",
+        "θ̃(2,0) = 5\nθ̃(2,1) = 5(λ1+ν)/λ2\nθ̃(2,1) = (λ1+ν)/λ2\n"
+        "θ̃(0,2) = κ\nθ̃(1,2) = κ(λ2+ν)/λ1\nθ̃(0,1) = κ\nθ̃(1,2) = κ(λ2+ν)/λ1",
     )
     assert [claim.verdict for claim in result.claims] == ["correct", "wrong", "correct", "wrong"]
     assert [note.line for note in result.notes if "scale" in note.message] == [1]
@@ -275,8 +276,10 @@ def test_a_file_past_the_limit_is_refused(monkeypatch):
         check(UNIT, "theta(0,0) = theta(0,0)")
 
 
-FRAGMENTS = r"""theta theta(0,1) θ̃(1,0) \theta P( E[ Y1 kappa nu lambda1 lambda \lambda_ b C x k 0 1 2 0.5 1e3 = = = := =: < + - * / ^ _
-( ) [ ] { } , ; . : $ $$ \[ \] & \\ \frac \sum_{k=0}^1 \text{and} \begin{align} \end{align} \def\a{ \a % # " | ² ₁ ½ ... and where""".split()
+FRAGMENTS = r"""theta theta(0,1) θ̃(1,0) \theta P( E[ Y1 kappa nu lambda1 lambda \lambda_ b C x k 0 1 2 0.5 1e3
+= = = := =: < + - * / ^ _
+( ) [ ] { } , ; . : $ $$ \[ \] & \\ \frac \sum_{k=0}^1 \text{and}
+\begin{align} \end{align} \def\a{ \a % # " | ² ₁ ½ ... and where""".split()
 
 
 @settings(max_examples=1500)
