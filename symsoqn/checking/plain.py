@@ -146,14 +146,16 @@ class _Words:
             cut = self._head(tokens, between) if start == 0 else self._tail(tokens, between, start, end)
             kept += tokens[start:cut]
             if cut < end:
-                kept += [Token("STOP", "so", tokens[cut].offset)] * (start > 0)
+                kept += [Token("STOP", "so", tokens[cut].offset)] * (cut > 0)
                 kept += tokens[between[-1] + 1 : end] if end < len(tokens) else []
             kept += tokens[end : end + 1]
             start = end + 1
         return kept
 
     def _head(self, tokens: list[Token], words: list[int]) -> int:
-        """Where the words before the first equation start, if the line opens with words."""
+        """Where the words before the first equation start."""
+        if words and words[0] > 1 and tokens[words[0] - 1].type in ("COMMA", "STOP"):
+            return words[0]  # they follow the end of a formula that an earlier line began
         opens_with_words = words and (words[0] <= 1 or tokens[0].type in ("FAULT", "STOP") or len(words) > 1)
         is_operand = (
             words

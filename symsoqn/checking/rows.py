@@ -117,7 +117,8 @@ def _joined(rows: list[Row]) -> list[Row]:
     for row, following in pairwise([*rows, None]):
         assert row is not None
         has_relation = bool(relations(row.tokens))
-        if lines and _continues(lines[-1], is_equation, depth > 0, row, has_relation, following):
+        opens_equation = has_relation and bool(relations(_first_clause(row.tokens)))
+        if lines and _continues(lines[-1], is_equation, depth > 0, row, opens_equation, following):
             last, first = lines[-1].tokens[-1], row.tokens[0]
             is_repeated = last.type in ("RELATION", "TIMES") and (last.type, last.value) == (
                 first.type,
@@ -131,6 +132,12 @@ def _joined(rows: list[Row]) -> list[Row]:
         is_equation |= has_relation
         depth += sum((token.type == "OPEN") - (token.type == "CLOSE") for token in row.tokens)
     return lines
+
+
+def _first_clause(tokens: list[Token]) -> list[Token]:
+    """In "+ b, where c = d" the first clause ends a formula, and is no equation itself."""
+    stops = (index for index in outermost(tokens) if tokens[index].type in ("STOP", "COMMA"))
+    return tokens[: next(stops, len(tokens))]
 
 
 def _continues(

@@ -1,7 +1,7 @@
 """Estimates the size of an answer before the work starts, and refuses what cannot finish."""
 
 from dataclasses import dataclass
-from math import comb, log10, prod
+from math import comb, log10
 
 from flint import fmpz
 
@@ -9,12 +9,16 @@ from symsoqn.algebra.polynomials import is_homogeneous
 from symsoqn.errors import LimitError
 from symsoqn.model.chain import Chain
 from symsoqn.model.network import Network
+from symsoqn.model.routing import strict
 from symsoqn.recursion.equations import cleared
+from symsoqn.recursion.plan import make_plan
 from symsoqn.recursion.reversible import is_known_reversible
 
+# Set from timed runs; docs/limits.md lists the largest cases that they admit.
 MAX_STATES = 100_000
-MAX_BYTES = 4 * 10**9
-MAX_WORK = 10**11
+MAX_BYTES = 5 * 10**9
+MAX_WORK = 2 * 10**10
+MAX_REVERSIBLE_WORK = 500_000
 MAX_COMPACT_TERMS = 40_000_000
 MAX_DERIVATION_TERMS = 1_000_000
 MAX_SUBSTITUTED_CHARACTERS = 150_000
@@ -25,7 +29,8 @@ READABLE_CHARACTERS = 15_000
 class Size:
     states: int  # after folding
     seeds: int
-    block: int  # the most closing equations that must be solved together
+    layered: bool  # the closing equations can be solved a few at a time
+    variables: int
     terms: int  # of one weight
     digits: int  # of one coefficient
     compact_terms: int  # of the whole compact form
@@ -40,51 +45,71 @@ class Size:
 
     @property
     def work(self) -> int:
-        return (self.seeds**2 + self.block**3) * self.terms * (self.digits + 20)
+        """Operations on whole weights, times the size of one."""
+        elimination = self.seeds**2 if self.layered else self.seeds**3
+        if not self.layered and self.variables > 1:
+            elimination *= 2 * self.seeds
+        return (elimination + self.states // 2) * self.terms * (self.digits + 20)
 
 
 def estimate(chain: Chain) -> Size:
     """By the matrix-tree theorem a weight is a sum of products of states - 1 rates."""
     if isinstance(chain, Network):
-        states, rates = chain._folded_size, [*chain._named_rates.values(), *chain._routing_probabilities()]
+        states = chain._folded_size
+        deliveries = (chain.supplier_rate * share for share in chain._routing_probabilities())
+        rates = [*chain._named_rates.values(), *deliveries]
+        seeds, layered, depth = _shape(chain)
     else:
         states, rates = chain._size, list(set(chain.transitions.values()))
+        seeds, layered, depth = len(make_plan(chain).seeds), False, chain._size
     row = cleared(dict(enumerate(map(chain._ring.convert, rates)))) if rates else {}
     variables = len(chain.symbols) - (bool(chain.symbols) and is_homogeneous(row.values()))
     degree = max((int(rate.total_degree()) for rate in row.values()), default=0)
-    norms = [sum(map(abs, rate.coeffs()), fmpz(0)) for rate in row.values()]
-    digits_per_state = log10(int(max(norms, default=1))) + 0.4
+    norm = max((sum(map(abs, rate.coeffs()), fmpz(0)) for rate in row.values()), default=1)
+    digits = int(min(states, 10**15) * (log10(int(norm)) + 0.4)) + 1
     terms = comb((states - 1) * degree + variables, variables)
-    if isinstance(chain, Network):
-        seeds, block, depth = _shape(chain)
-    else:
-        trees = prod(
-            sum(len(chain._ring.convert(rate).numerator) for rate in each.values()) or 1
-            for each in chain._outgoing.values()
-        )
-        if all(chain._ring.convert(rate).denominator.is_constant() for rate in rates):
-            terms = min(terms, trees)
-        seeds = block = min(states, max(map(len, chain._outgoing.values())) * int(states**0.5))
-        depth = states
-    compact = states * seeds * min(terms, comb(depth * degree + variables, variables)) // 3
-    return Size(states, seeds, block, terms, int(min(states, 10**15) * digits_per_state) + 1, compact)
+    if not isinstance(chain, Network):
+        terms = min(terms, _tree_bound(chain))
+    # A form holds about a third of the seeds. With more variables its coefficients are fuller.
+    coefficient = min(terms, comb(depth * degree + variables, variables))
+    compact = states * seeds * coefficient // (3 if variables < 3 else 1)
+    return Size(states, seeds, layered, variables, terms, digits, compact)
 
 
-def _shape(network: Network) -> tuple[int, int, int]:
-    """The seeds, the largest block of closing equations, and the most steps from a seed to a state."""
+def _tree_bound(chain: Chain) -> int:
+    """With a symbol of its own on every transition, the trees are far fewer than the monomials."""
+    bound = 1
+    for row in chain._outgoing.values():
+        rates = cleared({target: chain._ring.convert(rate) for target, rate in row.items()}) if row else {}
+        longest = max((chain._ring.convert(rate).size - 1 for rate in row.values()), default=1)
+        bound *= max(sum(map(len, rates.values())), 1) * longest
+    return bound
+
+
+def _shape(network: Network) -> tuple[int, bool, int]:
+    """The seeds, whether they are layered, and the most steps from a seed to a state."""
     levels = sorted(network.base_stock)
     seeds = network._folded_size // (levels[-1] + 1) * max(len(levels) - 1, 1) + 1
-    if network.routing != "strict" or (network.transfer_rate is not None and levels[0] != levels[-1]):
-        return seeds, seeds, sum(levels)
-    block = seeds * (len(levels) - 1) // (levels[0] + 1) if len(levels) > 2 else 1
-    return seeds, min(block, seeds), levels[-1]
+    layered = _serves_largest_deficit(network) and (network.transfer_rate is None or levels[0] == levels[-1])
+    return seeds, layered, levels[-1] if layered else sum(levels)
+
+
+def _serves_largest_deficit(network: Network) -> bool:
+    if isinstance(network.routing, str):
+        return network.routing == "strict"
+    return all(
+        share == 0 or strict_share != 0
+        for state, shares in network.routing.rows.items()
+        for share, strict_share in zip(shares, strict(state, network.base_stock), strict=True)
+    )
 
 
 def _fits_expanded(chain: Chain) -> bool:
     if chain._size > MAX_STATES:
         return False
     if isinstance(chain, Network) and is_known_reversible(chain):
-        return True
+        levels = chain.base_stock
+        return chain._size * len(levels) * (100 + sum(levels)) // 100 <= MAX_REVERSIBLE_WORK
     size = estimate(chain)
     return size.bytes <= MAX_BYTES and size.work <= MAX_WORK
 
@@ -97,14 +122,13 @@ def _fits_compact(chain: Chain) -> bool:
 
 
 def require_expandable(chain: Chain) -> None:
-    if not _fits_expanded(chain):
-        size = estimate(chain)
-        amount = (
-            f"{_about(size.states * size.terms)} terms"
-            if size.terms > 1
-            else f"{_about(size.characters)} digits"
-        )
-        raise _refusal(chain, f"θ would have about {amount}")
+    if _fits_expanded(chain):
+        return
+    if isinstance(chain, Network) and is_known_reversible(chain):
+        raise _refusal(chain, f"θ would have {_about(chain._size)} long entries")
+    size = estimate(chain)
+    count, unit = (size.states * size.terms, "terms") if size.terms > 1 else (size.characters, "digits")
+    raise _refusal(chain, f"θ would have up to {_about(count)} {unit}, from {_about(size.seeds)} unknowns")
 
 
 def require_compact(chain: Chain) -> None:

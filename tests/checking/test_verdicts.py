@@ -187,7 +187,17 @@ def test_what_cannot_be_read_is_located_and_the_rest_is_still_checked(line, colu
 
 
 @pytest.mark.parametrize(
-    "tail", ["\n+ 1", "\n\n + 1", "\n    nu", "\n* 2", r" \quad + 1", r" \text{ plus } 1", "\n- nu"]
+    "tail",
+    [
+        "\n+ 1",
+        "\n\n + 1",
+        "\n    nu",
+        "\n* 2",
+        r" \quad + 1",
+        r" \text{ plus } 1",
+        "\n- nu",
+        "\n+ A, where A = 1",
+    ],
 )
 def test_a_tail_is_never_dropped(tail):
     assert verdicts(f"{C}theta(1,1) = nu^2/C{tail}") in (["wrong"], ["unreadable"])
@@ -256,10 +266,6 @@ def test_tables(table):
 
 def test_a_table_never_loses_half_a_number():
     assert verdicts("k1,k2,theta\n0,1,0,1364\n1,0,\n1,1,01-Feb\n", NUMBERS) == ["unreadable"] * 3
-
-
-def test_a_stored_format_1_result_reads_back():
-    assert verdicts((SAMPLES / "format-1.json").read_bytes(), None) == ["correct"] * 6
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,141 @@
+"""Times `solve` beside Singular and SymPy, and prints Markdown tables: python benchmarks/run.py
+
+Every run is a new process, so nothing is cached. docs/benchmark.md gives the method.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+SOLVERS = Path(__file__).with_name("solvers.py")
+PEERS = ("singular", "sympy")
+
+COMPARED = ("4,4", "6,6", "8,8", "10,10", "2,2,2", "3,2,2")
+LADDER = [
+    *((levels, "symbolic") for levels in ("4,4", "6,6", "8,8", "10,10", "12,12", "15,15", "2,2,2", "3,3,3")),
+    *((levels, "homogeneous") for levels in ("30,30", "4,4,4")),
+    *((levels, "numbers") for levels in ("50,50", "100,100", "8,8,8")),
+]
+COMMANDS = (
+    "solve 3 2",
+    "solve 12 12 --format json -o theta.json",
+    "derive 6 6",
+    "verify",
+    "report 6 6 -o appendix.tex",
+    "sweep 1..12 1..12 --set lambda1=1 --set lambda2=2 --set nu=4 --cost holding=1 --cost lost_sale=20",
+)
+
+
+def timed(command, limit):
+    """The output, the wall time and the peak memory in MB, children included. None past the limit."""
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, cwd=folder, start_new_session=True)
+        alarm = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
+        alarm.start()
+        try:
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            alarm.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        wall = time.perf_counter() - start
+    if process.returncode and wall < limit:
+        sys.exit(f"{' '.join(command)} failed with status {process.returncode}")
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return None if process.returncode else {"output": output, "wall": wall, "megabytes": megabytes}
+
+
+def best(solver, levels, rates, options):
+    runs = []
+    for _ in range(options.repeat):
+        run = timed([sys.executable, str(SOLVERS), solver, levels, rates], options.limit)
+        if run is None:
+            break
+        runs.append(run | json.loads(run["output"]))
+    return min(runs, key=lambda run: run["seconds"], default=None)
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def described(run):
+    return f"{run['seconds']:.3g} s ({run['wall']:.1f} s, {run['megabytes']:.0f} MB)"
+
+
+def compare(options):
+    peers = [peer for peer in PEERS if peer != "singular" or shutil.which("Singular")]
+    if len(peers) < len(PEERS):
+        print("Singular is not installed (apt install singular), so it is left out.", file=sys.stderr)
+    header("b", "symsoqn", *(cell for peer in peers for cell in (peer, "ratio")))
+    too_slow = set()  # a peer that ran out of time is not given a larger network of that kind
+    for levels in options.sizes:
+        ours, cells = best("symsoqn", levels, "symbolic", options), []
+        for peer in peers:
+            kind = peer, levels.count(",")
+            if kind in too_slow:
+                cells += ["not run", ""]
+            elif (theirs := best(peer, levels, "symbolic", options)) is None:
+                too_slow.add(kind)
+                cells += [f"> {options.limit} s", f"> {int(options.limit / ours['seconds'] * 0.9):,}"]
+            elif theirs["values"] != ours["values"]:
+                sys.exit(f"{peer} and symsoqn disagree for b = ({levels})")
+            else:
+                cells += [described(theirs), f"{theirs['seconds'] / ours['seconds']:,.0f}"]
+        row(f"({levels})", described(ours), *cells)
+
+
+def ladder(options):
+    header("b", "rates", "terms", "solve (process, peak)", "µs a term")
+    for levels, rates in LADDER:
+        if run := best("symsoqn", levels, rates, options):
+            row(
+                f"({levels})",
+                rates,
+                f"{run['terms']:,}",
+                described(run),
+                f"{run['seconds'] / run['terms'] * 1e6:.2f}",
+            )
+        else:
+            row(f"({levels})", rates, "", f"> {options.limit} s", "")
+
+
+def commands(options):
+    header("command", "whole process", "peak")
+    for command in COMMANDS:
+        runs = [
+            timed([sys.executable, "-m", "symsoqn", *command.split()], options.limit)
+            for _ in range(options.repeat)
+        ]
+        run = min(filter(None, runs), key=lambda run: run["wall"])
+        row(f"`symsoqn {command}`", f"{run['wall']:.2f} s", f"{run['megabytes']:.0f} MB")
+
+
+if __name__ == "__main__":
+    tables = {"peers": compare, "ladder": ladder, "commands": commands}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=tables, help="print one table")
+    parser.add_argument(
+        "--sizes", nargs="+", default=COMPARED, help="the networks that the peers get, such as 4,4"
+    )
+    parser.add_argument("--repeat", type=int, default=3, help="runs of each; the fastest counts")
+    parser.add_argument("--limit", type=int, default=60, help="seconds for one run")
+    arguments = parser.parse_args()
+    for name, table in tables.items():
+        if arguments.only in (None, name):
+            table(arguments)

@@ -1,0 +1,96 @@
+"""One timed solve, in a process of its own: python benchmarks/solvers.py SOLVER LEVELS RATES
+
+Prints JSON: the seconds, and every θ̃(k)/θ̃(b) at POINT, by which run.py compares the answers.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import time
+from fractions import Fraction
+
+import sympy
+from flint import fmpq
+from sympy.polys.matrices import DomainMatrix
+
+from symsoqn import Network, solve
+from symsoqn.algebra.polynomials import evaluate
+
+POINT = (101, 1009, 10007)  # the arrival rates, with ν = 1
+
+
+def run_symsoqn(levels, rates):
+    given = {
+        "symbolic": {},
+        "homogeneous": {"arrival_rates": sympy.Symbol("lambda1")},
+        "numbers": {"arrival_rates": (1, 2, 3)[: len(levels)], "supplier_rate": len(levels) + 1},
+    }[rates]
+    start = time.perf_counter()
+    theta = solve(Network(levels, **given))
+    result = {"seconds": time.perf_counter() - start, "terms": theta._terms}
+    if rates == "symbolic" and len(theta) <= 150:
+        values = {
+            state: evaluate(theta._stored(state), [*map(fmpq, POINT[: len(levels)])]) for state in theta
+        }
+        result["values"] = [str(values[state] / values[levels]) for state in theta]
+    return result
+
+
+def peer_system(levels):
+    """The peers' best setting: ν = 1, states by total stock, θ̃(b) = 1, and no equation for the
+    empty state."""
+    network = Network(levels, supplier_rate=1)
+    states = sorted(network.states, key=lambda state: (sum(state), state))
+    order = [network.states.index(state) for state in states]
+    return network, states, network.generator().extract(order, order).T[1:, :]
+
+
+def run_singular(levels, _):
+    network, states, rows = peer_system(levels)
+    equations = [
+        "+".join(f"({entry})*x({column + 1})" for column, entry in enumerate(row) if entry != 0)
+        for row in rows.tolist()
+    ]
+    substitutions = "".join(
+        f"G = subst(G, {symbol}, {value});" for symbol, value in zip(network.symbols, POINT, strict=False)
+    )
+    script = f"""
+        system("--ticks-per-sec", 1000); option(redSB);
+        ring R = (0, {", ".join(map(str, network.symbols))}), (x(1..{len(states)})), dp;
+        ideal I = {", ".join(equations)}, x({len(states)}) - 1;
+        int start = rtimer; ideal G = std(I); rtimer - start;
+        {substitutions} G = std(G);
+        int i; for (i = 1; i <= {len(states)}; i++) {{ reduce(x(i), G); }}
+        quit;"""
+    output = subprocess.run(
+        ["Singular", "-q"], input=script, text=True, capture_output=True, check=True
+    ).stdout
+    milliseconds, *numbers = re.findall(r"(?m)^[-0-9/]+$", output)
+    values = dict(zip(states, numbers, strict=True))
+    return {
+        "seconds": int(milliseconds) / 1000,
+        "values": [str(Fraction(values[state])) for state in network.states],
+    }
+
+
+def run_sympy(levels, _):
+    network, states, rows = peer_system(levels)
+    # Even integers keep the halves of the ties out of the coefficients.
+    matrix = DomainMatrix.from_Matrix(2 * rows).convert_to(sympy.ZZ.frac_field(*network.symbols))
+    start = time.perf_counter()
+    reduced, _ = matrix.rref(method="GJ")
+    seconds = time.perf_counter() - start
+    point = POINT[: len(levels)]
+    numbers = [
+        -Fraction(int(entry.numer(*point)), int(entry.denom(*point)))
+        for entry in reduced[:, -1].to_list_flat()
+    ]
+    values = dict(zip(states, [*numbers, 1], strict=True))
+    return {"seconds": seconds, "values": [str(values[state]) for state in network.states]}
+
+
+if __name__ == "__main__":
+    solver, levels, rates = sys.argv[1:]
+    runner = {"symsoqn": run_symsoqn, "singular": run_singular, "sympy": run_sympy}[solver]
+    print(json.dumps(runner(tuple(map(int, levels.split(","))), rates)))
