@@ -232,7 +232,8 @@ class Slips:
             return
         is_long = term.size > 12 or any(isinstance(each, tree.Call) for each in tree.walk(node))
         name = self._described(node) if is_long else written(term)
-        if factor == fmpq(1, 2) and self._about_a_tie(node):
+        is_delivery = any(isinstance(each, tree.Name) and each.name == "nu" for each in tree.walk(node))
+        if factor == fmpq(1, 2) and is_delivery and self._about_a_tie(node):
             yield 0, f"{_TIE} from {name}"
         elif factor == -1:
             yield 1, f"one wrong sign{self._place(statement)}: that of {name}"
