@@ -42,7 +42,7 @@ class CertificationError(SymsoqnError):
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that follows a complaint about an unknown name."""
     names = list(known)
-    if nearest := get_close_matches(name, names, n=1, cutoff=0.5):
+    if nearest := get_close_matches(name, names, n=1, cutoff=0.6):
         return f"Did you mean {nearest[0]}?"
     return f"Choose from {', '.join(names[:20])}." if names else "There is none to choose from."
 

@@ -16,7 +16,7 @@ from symsoqn.errors import InputError, LimitError, shortened
 from symsoqn.frozen import Frozen
 
 MAX_TERMS = 500_000
-MAX_PRODUCTS = 100_000_000
+MAX_PRODUCTS = 20_000_000
 MAX_BITS = 2**27
 MAX_DEGREE = 100_000
 

@@ -4,18 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import starmap
 from typing import Any
 
 import sympy
+from flint import fmpq
 
-from symsoqn.algebra.quotient import Quotient, Ring, quotient_of
+from symsoqn.algebra.quotient import Quotient, Ring
 from symsoqn.analysis.cost import Cost, coefficients
+from symsoqn.analysis.derivatives import differentiated, nudged
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import Frozen
 from symsoqn.model.events import state_function
 from symsoqn.model.network import Network
-from symsoqn.model.service import QUEUE_LENGTH
+from symsoqn.model.rates import exact
+from symsoqn.model.routing import Stocks
+from symsoqn.notation.display import aligned, shown
+from symsoqn.notation.latex import escaped
+from symsoqn.notation.terms import Equation, Verbatim, alone
 from symsoqn.recursion.distribution import Distribution, solve
+from symsoqn.recursion.limits import require_listable
 
 Value = Quotient | tuple[Quotient, ...]
 
@@ -50,6 +59,9 @@ class Group(Frozen, Mapping[str, Any]):
     def __repr__(self) -> str:
         return f"<measures {', '.join(self)}>"
 
+    def _repr_latex_(self) -> str | None:
+        return aligned(starmap(_row, self._scalars().items()))
+
     def _scalars(self) -> dict[str, Quotient]:
         return {name: value for name, value in self._values.items() if not isinstance(value, tuple)}
 
@@ -70,6 +82,7 @@ class Measures:
     expectations: Group
     _total: Group
     _cost: Cost | None
+    _tables: dict[str, dict[Stocks, fmpq]]  # the functions behind the expectations, in a form that pickles
     _limit: bool
     _by: tuple[str, ...] = ()  # the rates by which these are derivatives
 
@@ -83,31 +96,37 @@ class Measures:
         by = (*self._by, str(rate))
         free = {str(symbol): symbol for symbol in self._symbols()}
         nudges = {name: sympy.Dummy(f"d{name}") for name in by if name not in free}
-        start = self
-        if nudges:
-            network = _nudged(self.network, nudges, list(free))
-            start = measures(
-                network, cost=self._cost, expectations=list(self.expectations), limit=self._limit
-            )
+        if not nudges:
+            return self._differentiated(self, by, [free[by[-1]]], [])
+        return self._near(nudged(self.network, nudges, list(free)), by, free | nudges, list(nudges.values()))
 
-        def differentiated(value: Quotient) -> Quotient:
-            for name in by if nudges else by[-1:]:
-                value = _derivative(value, (free | nudges)[name])
-            return _at_zero(value, list(nudges.values()))
+    def _near(
+        self,
+        network: Network,
+        by: tuple[str, ...],
+        symbols: Mapping[str, sympy.Symbol],
+        nudges: list[sympy.Symbol],
+    ) -> Measures:
+        """The derivatives of a network that is this one where the `nudges` are zero."""
+        functions = {name: table.__getitem__ for name, table in self._tables.items()}
+        start = measures(network, cost=self._cost, expectations=functions, limit=self._limit)
+        return self._differentiated(start, by, [symbols[name] for name in by], nudges)
 
+    def _differentiated(
+        self, start: Measures, by: tuple[str, ...], symbols: list[sympy.Symbol], nudges: list[sympy.Symbol]
+    ) -> Measures:
+        change = partial(differentiated, by=symbols, zeros=nudges)
         return replace(
             self,
-            locations=tuple(group._mapped(differentiated) for group in start.locations),
-            supplier=start.supplier._mapped(differentiated),
-            expectations=start.expectations._mapped(differentiated),
-            _total=start._total._mapped(differentiated),
+            locations=tuple(group._mapped(change) for group in start.locations),
+            supplier=start.supplier._mapped(change),
+            expectations=start.expectations._mapped(change),
+            _total=start._total._mapped(change),
             _by=by,
         )
 
     def _symbols(self) -> list[sympy.Symbol]:
-        found = {*self.network.symbols}
-        if self.network.service_rates is not None:
-            found.update(symbol for queue in self.network.queues for symbol in queue.symbols)
+        found = set(self.network.symbols if self.network.service_rates is None else self.network._settable)
         if self._cost is not None:
             table = coefficients(self._cost, self.network)
             found.update(symbol for row in table.values() for value in row for symbol in value.free_symbols)
@@ -124,33 +143,37 @@ class Measures:
     def __repr__(self) -> str:
         return f"<Measures of {self.network!r}>"
 
-    def _repr_latex_(self) -> str:
-        rows = [
-            rf"\text{{{name.replace('_', ' ')}}}_{{{location or ''}}} &= "
-            + (sympy.latex(value.expression()) if value.size < 100 else r"\dots")
-            for location, name, value in self._rows()
-            if not name.startswith("E[")
-        ]
-        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+    def _repr_latex_(self) -> str | None:
+        return aligned(_row(f"{name} {location or ''}", value) for location, name, value in self._rows())
+
+
+def _row(name: str, value: Quotient) -> Equation:
+    return Equation(alone(Verbatim(rf"\text{{{escaped(name.replace('_', ' '))}}}")), shown(value))
 
 
 def measures(
     network: Network | Distribution,
     *,
     cost: Cost | None = None,
-    expectations: Sequence[str] = (),
+    expectations: Sequence[str] | Mapping[str, str | Callable[[Stocks], Any]] = (),
     limit: bool = True,
 ) -> Measures:
-    """The measures of a network, or of one already solved. The queues' measures come with service
-    rates. `expectations` adds the means of formulas such as "Y1*Y2"."""
+    """The measures of a network, or of one already solved. The queues' measures come with service rates.
+    `expectations` adds the means of formulas such as "Y1*Y2"; a dict names them, and takes functions too."""
     model = network.model if isinstance(network, Distribution) else network
     if not isinstance(model, Network):
         raise InputError(f"{shortened(repr(model))} has no locations to measure. Give a Network.")
     prices = {} if cost is None else coefficients(cost, model)
-    texts = [expectations] if isinstance(expectations, str) else expectations
-    functions = {text: state_function(text, model.base_stock, event=False) for text in texts}
+    if limit:
+        require_listable(model)
+    tables = _tabulated(expectations, model)
     theta = network if isinstance(network, Distribution) else solve(model, limit=limit)
     lengths = [] if model.service_rates is None else [queue.mean_length for queue in model.queues]
+    for location in (j for j, length in enumerate(lengths, 1) if length is sympy.oo):
+        raise InputError(
+            f"The queue at location {location} is ergodic, but its mean length is infinite. "
+            f"Raise mu{location}."
+        )
     ring = Ring.spanning([*model.symbols, *lengths, *(value for row in prices.values() for value in row)])
 
     locations = [_location(theta, ring, j, lengths[j - 1] if lengths else None) for j in model._locations]
@@ -158,9 +181,37 @@ def measures(
     orders = ring.embed(theta._mean(lambda state: sum(model.base_stock) - sum(state)))
     lead_time = orders / (utilisation * ring.convert(model.supplier_rate))
     supplier = Group({"utilisation": utilisation, "mean_orders": orders, "mean_lead_time": lead_time})
-    means = Group({text: theta._mean(function) for text, function in functions.items()})
+    means = Group({name: theta._mean(table.__getitem__) for name, table in tables.items()})
     total = Group({} if cost is None else {"cost": _cost(model, ring, locations, prices)})
-    return Measures(model, tuple(locations), supplier, means, total, cost, limit)
+    return Measures(model, tuple(locations), supplier, means, total, cost, tables, limit)
+
+
+def _tabulated(expectations: Any, network: Network) -> dict[str, dict[Stocks, fmpq]]:
+    if not isinstance(expectations, Mapping):
+        texts = expectations if isinstance(expectations, list | tuple) else [expectations]
+        if not all(isinstance(text, str) for text in texts):
+            raise InputError(
+                'Give the expectations as formulas, or name them: {"gap": lambda k: abs(k[0] - k[1])}.'
+            )
+        expectations = dict(zip(texts, texts, strict=True))
+    tables = {}
+    for name, function in expectations.items():
+        if not callable(function):
+            function = state_function(str(function), network.base_stock, event=False)
+        tables[str(name)] = {
+            state: _number(function(state), f"{name} at {state}") for state in network.states
+        }
+    return tables
+
+
+def _number(value: object, what: str) -> fmpq:
+    if isinstance(value, fmpq | int):
+        return fmpq(value + 0)
+    if not (number := exact(value, what)).is_Rational:
+        raise InputError(
+            f"{what} is {shortened(number)}, but must be a number. Distribution.expectation takes symbols."
+        )
+    return fmpq(number.p, number.q)
 
 
 def _location(theta: Distribution, ring: Ring, location: int, length: sympy.Expr | None) -> Group:
@@ -197,44 +248,3 @@ def _cost(
         }
         summands += [amount * ring.convert(prices[name][j]) for name, amount in amounts.items()]
     return ring.sum(summands)
-
-
-def _nudged(network: Network, nudges: Mapping[str, sympy.Symbol], free: list[str]) -> Network:
-    """The network with a symbol added to each named rate."""
-    rates: dict[str, Any] = network._named_rates
-    services: dict[str, Any] = {f"mu{j}": service for j, service in enumerate(network.service_rates or (), 1)}
-    for name, nudge in nudges.items():
-        target = services if name in services else rates
-        if name not in target:
-            raise InputError(
-                f"There is no rate {shortened(name)}. "
-                f"{suggestion(name, dict.fromkeys([*rates, *services, *free]))}"
-            )
-        if isinstance(target[name], tuple) or target[name].has(QUEUE_LENGTH):
-            raise InputError(
-                f"{name} varies with the queue length. Put a symbol in it, and differentiate by that."
-            )
-        target[name] += nudge
-    return network._with(
-        arrival_rates=[rates[f"lambda{j}"] for j in network._locations],
-        supplier_rate=rates["nu"],
-        transfer_rate=rates.get("beta"),
-        service_rates=list(services.values()) or None,
-    )
-
-
-def _is_rational(value: Quotient) -> bool:
-    return all(generator.is_Symbol for generator in value.generators)
-
-
-def _derivative(value: Quotient, symbol: sympy.Symbol) -> Quotient:
-    if not _is_rational(value):
-        return quotient_of(value.expression().diff(symbol))
-    return value.derivative(symbol) if symbol in value.ring.generators else value * 0
-
-
-def _at_zero(value: Quotient, symbols: list[sympy.Symbol]) -> Quotient:
-    if not _is_rational(value):
-        return quotient_of(value.expression().subs(dict.fromkeys(symbols, 0)))
-    zeros: dict[Any, int] = {index: 0 for index, name in enumerate(value.ring.generators) if name in symbols}
-    return value.ring.quotient(value.numerator.subs(zeros), value.denominator.subs(zeros)) if zeros else value

@@ -13,7 +13,7 @@ from flint import fmpq
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measures import Measures, measures
 from symsoqn.analysis.numeric import approximate
-from symsoqn.errors import InputError, LimitError, SymsoqnError, shortened
+from symsoqn.errors import InputError, LimitError, SymsoqnError, shortened, suggestion
 from symsoqn.model.arguments import checked_levels
 from symsoqn.model.network import Network
 from symsoqn.model.rates import Rate, exact, symbols_of
@@ -65,6 +65,13 @@ def sweep(
     """`grid` holds the base stocks to try at each location, such as [range(1, 9), range(1, 9)].
     The other keywords are those of `Network`, and every rate must be a number."""
     axes = _axes(grid)
+    keywords = Network((1,))._keywords
+    for name in network.keys() - keywords.keys():
+        raise InputError(f"There is no keyword {name}. {suggestion(name, keywords)}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(
+            f"{shortened(repr(executor))} is no executor. Give one such as ProcessPoolExecutor(4)."
+        )
     least = None if min_fill_rate is None else exact(min_fill_rate, "the least fill rate", ())
     if least is not None and not (least.is_Rational and 0 <= least <= 1):
         raise InputError(f"The least fill rate is {shortened(least)}, but it must lie between 0 and 1.")

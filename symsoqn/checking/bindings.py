@@ -6,7 +6,7 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from symsoqn.checking.rows import Statement, summed_indices
-from symsoqn.checking.vocabulary import is_index, is_kappa, is_misspelt, is_of_model
+from symsoqn.checking.vocabulary import CONNECTIVES, is_index, is_kappa, is_misspelt, is_of_model
 from symsoqn.notation import tree
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.tree import Node
@@ -33,7 +33,11 @@ def defined_name(statement: Statement, taken: Container[str]) -> str | None:
     if any(token.type == "NAME" and is_index(token.value) for token in tokens) and not summed_indices(tokens):
         return None  # a general formula, such as C = Σ_k w(k), leaves the name free for a usable one
     is_typo = is_misspelt(name.value) and name.value != "lambda" and not is_kappa(name.value)
-    return None if is_typo or is_index(name.value) or is_of_model(name.value) else name.value
+    return (
+        None
+        if is_typo or is_index(name.value) or is_of_model(name.value) or name.value in CONNECTIVES
+        else name.value
+    )
 
 
 def is_probability(node: Node) -> bool:

@@ -9,8 +9,10 @@ from symsoqn.algebra.quotient import Quotient
 from symsoqn.checking import judging
 from symsoqn.checking.decoding import decode
 from symsoqn.checking.evaluation import Evaluator, NetworkTooLarge, Solution
-from symsoqn.checking.notes import EQUALS, Notes
+from symsoqn.checking.macros import MAX_DEPTH, MAX_EXPANSION, RUNAWAY
+from symsoqn.checking.notes import Notes
 from symsoqn.checking.results import Check, Claim, Note
+from symsoqn.checking.rows import EQUALS
 from symsoqn.checking.setting import Builder, refined
 from symsoqn.checking.slips import Slips
 from symsoqn.checking.vocabulary import PROBABILITIES, is_kappa
@@ -65,6 +67,9 @@ class _Checker:
         self.remarks: list[Note] = []
         self.skipped: list[Note] = []
         self.rates: dict[str, tuple[sympy.Expr, int]] = {}
+        self._local: tuple[int, dict[str, tuple[sympy.Expr, int]]] | None = (
+            None  # a last line, and the rates after it
+        )
         self.scale_link = self._start_of_the_algorithm()
         self._evaluators: dict[Network, Evaluator] = {}
         self._current: Network | None = notes.frame.network
@@ -72,12 +77,22 @@ class _Checker:
 
     def run(self) -> Check:
         notes = self.notes
-        # A rate holds from the start of its line, so that "θ(0,0) = 0.08 for ν = 3" reads as it is meant.
         by_line = [list(group) for _, group in groupby(range(len(notes.statements)), notes.lines.__getitem__)]
         for indices in track(by_line, "Checking"):
+            if self._local and notes.lines[indices[0]] > self._local[0]:
+                self.rates, self._local, self._current = self._local[1], None, None
+            # A rate holds from the start of its line, so that "θ(0,0) = 0.08 for ν = 3" reads as it is meant.
             for index in sorted(indices, key=lambda index: index not in notes.settings):
                 self._take(index)
-        return Check(self._network(), tuple(self.claims), tuple(self.remarks), tuple(self.skipped))
+        listed = {note.line for note in self.skipped if note.message}
+        self.skipped += (
+            Note(line, f"not read as an equation: {text}")
+            for line, text in notes.unread_lines()
+            if line not in listed
+        )
+        self._network()  # a clash on the last line is an error too
+        skipped = sorted(self.skipped, key=lambda note: note.line)
+        return Check(notes.frame.network, tuple(self.claims), tuple(self.remarks), tuple(skipped))
 
     def _network(self) -> Network:
         if self._current is None:
@@ -109,28 +124,41 @@ class _Checker:
         return None
 
     def _take(self, index: int) -> None:
-        notes, line = self.notes, self.notes.lines[index]
-        statement = notes.statements[index]
-        if fatal := next((token for token in statement.tokens if token.type == "FATAL"), None):
-            self._unreadable(index, FormulaError(fatal.value, fatal.offset))
+        notes, statement = self.notes, self.notes.statements[index]
+        if runaway := next((token for token in statement.tokens if token.value == RUNAWAY), None):
+            message = f"A macro expands past the limit of {MAX_DEPTH} levels or {MAX_EXPANSION:,} characters."
+            self._unreadable(index, FormulaError(f"{message} Does it call itself?", runaway.offset))
         elif index in notes.settings:
-            self.rates |= {name: (value, line) for name, value in notes.settings[index].items()}
-            self._current = None
-            said = ", ".join(f"{name} = {shortened(value)}" for name, value in notes.settings[index].items())
-            self.remarks.append(Note(line, f"from here on, {said}"))
+            self._set_rates(index)
         elif index in notes.trees or index in notes.faults:
             try:
                 self._judge(index)
             except FormulaError as error:
-                if reason := notes.reason_to_skip(index):
+                if reason := notes.relevance.reason_to_skip(statement.tokens):
                     self._skip(index, reason)
                 else:
                     self._unreadable(index, error)
         elif index not in notes.frame.statements:
-            is_about_us = statement.signs and any(token.value in PROBABILITIES for token in statement.tokens)
-            self.skipped.append(
-                Note(line, f"only equations are checked: {notes.excerpt(index)}" if is_about_us else "")
-            )
+            # A symbol in running text needs no line of its own. What may be a piece of a claim does.
+            names = [token.value for token in statement.tokens if token.type == "NAME"]
+            is_loose = not statement.latex and len(statement.tokens) > 2 and not notes.known.isdisjoint(names)
+            if is_loose or (
+                not set(names).isdisjoint(PROBABILITIES) and (statement.signs or not statement.latex)
+            ):
+                self._skip(index, "no equation")
+            else:
+                self.skipped.append(Note(notes.lines[index], ""))
+
+    def _set_rates(self, index: int) -> None:
+        line, last, rates = self.notes.lines[index], self.notes.last_line(index), self.notes.settings[index]
+        given = {name: (value, line) for name, value in rates.items()}
+        if last is not None:
+            self._local = last, self._local[1] if self._local else self.rates
+        elif self._local:
+            self._local = self._local[0], self._local[1] | given
+        self.rates, self._current = self.rates | given, None
+        said = ", ".join(f"{name} = {shortened(value)}" for name, value in rates.items())
+        self.remarks.append(Note(line, f"{'from here on' if last is None else f'up to line {last}'}, {said}"))
 
     def _skip(self, index: int, reason: str) -> None:
         self.skipped.append(Note(self.notes.lines[index], f"{reason}: {self.notes.excerpt(index)}"))
@@ -146,7 +174,7 @@ class _Checker:
         node, binding = self.notes.trees[index], self.notes.bindings.by_statement.get(index)
         if not isinstance(node, tree.Relation):
             raise FormulaError(
-                "A comma or a bracket cuts the equation. Write decimals with a point.", node.offset
+                "A comma or a bracket cuts the equation. A decimal takes a point.", node.offset
             )
         if binding and binding.value:
             self._evaluator(self._network()).bound_value(binding, binding.value.offset)
@@ -160,30 +188,45 @@ class _Checker:
                 self._skip(index, f"the {sign} is not checked")
 
     def _judge(self, index: int) -> None:
-        line, text = self.notes.lines[index], self.notes.excerpt(index)
-        if reason := self.notes.reason_not_to_judge(index):
+        line, text, statement = (
+            self.notes.lines[index],
+            self.notes.excerpt(index),
+            self.notes.statements[index],
+        )
+        if reason := self.notes.relevance.reason_not_to_judge(statement):
             return self._skip(index, reason)
-        links = list(self._links(index))
-        remarks, wrong, judged = [], [], 0
-        for link, nodes in links:
+        remarks, wrong, exact = [], [], None
+        for link, nodes in list(self._links(index)):
             evaluator = self._evaluator_for(index, nodes)
             values = (evaluator.value(nodes[0], index), evaluator.value(nodes[1], index))
             if self._sets_scale(index, link, nodes, values[0] - values[1]):
                 self.remarks.append(Note(line, f"this sets the scale of θ̃: {text}"))
                 continue
-            if self.notes.statements[index].tabular and values[1].is_constant and not values[0].is_constant:
+            if statement.tabular and values[1].is_constant and not values[0].is_constant:
                 return self._skip(index, "a value in a table, but the rates have none")
-            judged += 1
-            if values[0] != values[1]:
-                if judging.agree_when_rounded(nodes, values):
-                    remarks.append("Rounded: right to the digits given.")
-                else:
-                    wrong.append((link, evaluator, nodes, values))
+            if exact is not None:  # roundings must not add up along a chain
+                nodes, values = (exact[0], nodes[1]), (exact[1], values[1])
+            rounding = None if values[0] == values[1] else judging.rounding(nodes, values)
+            exact = (nodes[0], values[0]) if rounding and judging.decimal_of(nodes[1]) else None
+            remarks += [rounding, self._scope(evaluator)]
+            if values[0] != values[1] and not rounding:
+                wrong.append((link, evaluator, nodes, values))
+        remarks += ["A general side of the chain was left out."] * (
+            index in self.notes.partial and bool(remarks)
+        )
         if wrong:
             self.claims.append(self._wrong(index, [link + 1 for link, *_ in wrong], *wrong[0][1:]))
-        elif judged:
-            self.claims.append(Claim(line, "correct", text, " ".join(dict.fromkeys(remarks))))
+        elif remarks:
+            self.claims.append(Claim(line, "correct", text, " ".join(dict.fromkeys(filter(None, remarks)))))
         return None
+
+    def _scope(self, evaluator: Evaluator) -> str:
+        """A verdict at the notes' own rates says so, as it is weaker than one for all rates."""
+        return (
+            ""
+            if evaluator.solution.network == self.notes.frame.network
+            else "At the rates that the notes set."
+        )
 
     def _evaluator_for(self, index: int, nodes: Link) -> Evaluator:
         """A probability that equals a plain number needs rates. They may stand further down."""
@@ -219,35 +262,17 @@ class _Checker:
         values: tuple[Quotient, Quotient],
     ) -> Claim:
         messages = []
-        count = len(self.notes.statements[index].signs)
-        if count > 1:
+        if (count := len(self.notes.statements[index].signs)) > 1:
             where = self.notes.place(nodes[1].offset)[0]
             messages.append(
                 f"Link {links[0]} of {count} is broken: the step to the expression on line {where}."
             )
             messages += [f"So is link {link}." for link in links[1:5]]
-        if any(map(judging.decimal_of, nodes)) and not all(value.is_constant for value in values):
-            messages.append("A decimal needs numeric rates. Give them in the notes or with --set.")
-        if (
-            self.scale_link
-            and any(isinstance(each, tree.Call) and each.name == THETA_TILDE for each in tree.walk(nodes[0]))
-            and not any(isinstance(each, tree.Call) for each in tree.walk(nodes[1]))
-        ):
-            messages.append(f"The scale of θ̃ is that of line {self.notes.lines[self.scale_link[0]]}.")
-        if (
-            isinstance(nodes[0], tree.Name)
-            and not is_kappa(nodes[0].name)
-            and (binding := evaluator.binding_of(nodes[0], index))
-            and binding.statement != index
-        ):
-            messages.append(
-                f"{nodes[0].name} is defined on line {self.notes.lines[binding.statement]}. "
-                "To redefine it, write :=."
-            )
-        self._explained += 1
-        slip = (
-            Slips(evaluator, nodes, values, index).likeliest() if self._explained <= MAX_EXPLAINED else None
+        messages += judging.hints(
+            evaluator, nodes, values, index, self.scale_link[0] if self.scale_link else None
         )
+        self._explained += 1
+        is_searched = self._explained <= MAX_EXPLAINED and not any(map(judging.decimal_of, nodes))
         return Claim(
             self.notes.lines[index],
             "wrong",
@@ -256,5 +281,5 @@ class _Checker:
             link=links[0],
             counterexample=judging.counterexample(evaluator, values),
             correction=judging.correction(evaluator, nodes, values),
-            slip=slip,
+            slip=Slips(evaluator, nodes, values, index).likeliest() if is_searched else None,
         )

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +16,11 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+}
+# Full-width forms, and the italics that a copy from a PDF or from Word gives.
+_PLAIN = {
+    code: unicodedata.normalize("NFKC", chr(code))
+    for code in (*range(0xFF01, 0xFF5F), *range(0x1D400, 0x1D800))
 }
 _INPUTENC = {b"latin1": "cp1252", b"latin2": "iso8859-2", b"latin9": "iso8859-15", b"applemac": "mac-roman"}
 
@@ -55,6 +61,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     if "\0" in text:
         raise InputError("The file is not text. Save it as text, LaTeX or CSV.")
     return text, guess
+
+
+def normalised(text: str) -> str:
+    """One kind of line end, one way to write an accent, and no styled letters."""
+    text = re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
 
 
 def _unicode_encoding(data: bytes) -> str | None:

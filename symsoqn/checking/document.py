@@ -1,20 +1,23 @@
-"""Finds the mathematics in LaTeX and Markdown. What lies outside it is read as plain text."""
+"""Finds the mathematics and the tables in LaTeX and Markdown. What lies outside is read as plain text."""
 
 import re
 from bisect import bisect
 from collections.abc import Iterator
-from itertools import accumulate
 
-from symsoqn.checking.macros import Macros
-from symsoqn.checking.plain import WALL, blanked, plain_rows
-from symsoqn.checking.rows import Gap, Row, relations
-from symsoqn.checking.vocabulary import PROBABILITIES
-from symsoqn.errors import FormulaError
+from symsoqn.checking.macros import Expanded
+from symsoqn.checking.plain import WALL, plain_rows
+from symsoqn.checking.rows import Gap, Row, blanked, relations
+from symsoqn.checking.tables import embedded_rows
+from symsoqn.checking.vocabulary import MENTION, PROBABILITIES
 from symsoqn.notation.tokens import Token, tokenise
 
-_DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|aligned|split"
+_DISPLAYS = (
+    "equation|align|x{0,2}alignat|flalign|gather|multline|(?:IEEE)?eqnarray|displaymath|math|dmath"
+    "|aligned|split|empheq"
+)
 _OPENING = re.compile(
-    rf"\\begin\{{(?P<environment>(?:{_DISPLAYS})\*?)\}}(?:(?<=at\}})\{{[0-9]+\}}|(?<=at\*\}})\{{[0-9]+\}})?"
+    rf"\\begin ?\{{(?P<environment>(?:{_DISPLAYS})\*?)\}}(?:(?<=empheq\}})\[[^\]\n]*\])?"
+    r"(?:\{(?:[0-9]+|[rclCLR]{2,}|align\*?|equation\*?|gather\*?)\})?"
     r"|\\\[(?![A-Z][A-Za-z]+\])|\\\(|\$\$?|(?P<escape>\\.)",
     re.DOTALL,
 )
@@ -23,50 +26,76 @@ _DIRECTIVE = re.compile(r"(?:%|#|\(\*)[ \t]*symsoqn:((?:[^\n*]|\*(?!\)))*)")
 _IS_DOCUMENT = re.compile(
     r"\\(?:documentclass|(?:sub)*section|begin\{(?:document|tabular|figure|center)\}|par\b)"
 )
+_NO_COMMENT = r"\\(?:url|href)\{[^{}\n]{0,500}\}|\\verb(?P<bar>[^A-Za-z\s])[^\n]{0,200}?(?P=bar)|\\."
+# Outside a document, 12% and a closing 12 % are numbers.
+_PERCENT = r"[0-9]%|[0-9] %(?=[ \t]*(?:$|[.,;)|])| +[a-z]+ +that\b)"
 _UNREAD = re.compile(
     r"\\begin\{(verbatim\*?|lstlisting|comment|tikzpicture)\}|\\verb\*?([^A-Za-z\s])[^\n]{0,200}?\2"
+    r"|\\url\{[^{}\n]{0,500}\}"
 )
+_TABLE = re.compile(
+    r"(?:^[ \t]*\|[^\n]*\n?){2,}|(?:^[^\n&]*&[^\n]*\n(?:[ \t]*\\[a-z]+[ \t]*\n)?){2,}", re.MULTILINE
+)
+# One formula may be spread over several pairs of dollars: $a$ = $b$, or $a = b$ + 1.
+_GLUE = re.compile(r"\$[ \t&]*(?:[+=≈][ \t&]*\$|(?:\\\\\s*)?\$(?=[ \t]*[+=≈]))|(?<==)\$[ \t]*&[ \t]*\$")
+_TRAILER = re.compile(r"[ \t&]*[+=≈][ \t&]*[0-9]+(?:[./][0-9]+)?|[ \t]?\\%")
 _NEXT_CELL = re.compile(
     r"[ \t]*[&|][ \t]*(?:\$([^$&|\n]{1,5000})\$|([0-9][0-9./eE+-]{0,200}))"
-    r"[ \t]*(?=\\\\|\|?[ \t]*$|[&|][ \t]*\$[^$&]*(?:theta|[PE][(\[]))",
+    r"[ \t]*(?=\\\\|\|?[ \t]*$|[&|][ \t]*(?:[A-Za-z]|\$[^$&]*(?:theta|[PE][(\[])))",
     re.MULTILINE,
 )
 _PARAGRAPH = re.compile(r"\n[ \t]*\n")
 
+Span = tuple[int, int]
 
-def document_rows(text: str) -> list[Row]:
-    rows = [row for match in _DIRECTIVE.finditer(text) for row in plain_rows(match[1], match.start(1))]
-    is_document = bool(_IS_DOCUMENT.search(text))
-    # Outside a document 12% is a number.
-    comment = r"\\.|(%[^\n]*)" if is_document else r"\\.|(?<![0-9])(%[^\n]*)"
-    text = re.sub(comment, lambda match: blanked(match[1]) if match[1] else match.group(), text)
-    macros = Macros(text)
-    text = _without(text, macros.spans, " ")
-    text = _without(text, list(_unread_spans(text)), WALL)
-    spans: list[tuple[int, int]] = []
-    for start, end, found in _mathematics(text, macros, is_document):
-        is_adjacent = bool(spans) and not text[spans[-1][1] : start].strip()
-        found[0].gap = Gap.BLANK if is_adjacent and not found[0].tabular else Gap.PROSE
-        rows += found
-        spans.append((start, end))
-    rest = _without(text, spans, WALL)
-    if is_document:
-        rest = "\n".join(
-            blanked(line, WALL) if re.search(r"[\\{}&]", line) else line for line in rest.split("\n")
-        )
-    rows += plain_rows(rest)
+
+def document_rows(source: str) -> list[Row]:
+    is_document = bool(_IS_DOCUMENT.search(source))
+    comment = re.compile(
+        f"{_NO_COMMENT}|{'' if is_document else _PERCENT + '|'}(?P<comment>%[^\n]*)", re.MULTILINE
+    )
+    expanded = Expanded(
+        comment.sub(lambda match: blanked(match[0]) if match["comment"] else match[0], source)
+    )
+    rows = list(_rows(expanded.text, is_document))
+    for row in rows:
+        for token in row.tokens:
+            token.offset = expanded.origin(token.offset)
+    rows += (row for match in _DIRECTIVE.finditer(source) for row in plain_rows(match[1], match.start(1)))
     return sorted((row for row in rows if row.tokens), key=lambda row: row.tokens[0].offset)
 
 
-def _without(text: str, spans: list[tuple[int, int]], filler: str) -> str:
+def _rows(text: str, is_document: bool) -> Iterator[Row]:
+    text = _without(text, list(_unread_spans(text)))
+    tables = {match.span(): embedded_rows(match[0], match.start()) for match in _TABLE.finditer(text)}
+    yield from (row for rows in tables.values() for row in rows)
+    text = _without(text, [span for span, rows in tables.items() if rows])
+    spans: list[Span] = []
+    for start, end, found in _mathematics(text, is_document):
+        is_adjacent = bool(spans) and not text[spans[-1][1] : start].strip()
+        found[0].gap = Gap.BLANK if is_adjacent and not found[0].tabular else Gap.PROSE
+        yield from found
+        spans.append((start, end))
+    lines = _without(text, spans).split("\n")
+    if is_document:  # markup is no formula, unless it plainly holds one
+        lines = [
+            blanked(line, WALL)
+            if re.search(r"[\\{}&]", line) and not ("=" in line and MENTION.search(line))
+            else line
+            for line in lines
+        ]
+    yield from plain_rows("\n".join(lines))
+
+
+def _without(text: str, spans: list[Span]) -> str:
     parts, done = [], 0
     for start, end in spans:
-        parts += [text[done:start], blanked(text[start:end], filler)]
+        parts += [text[done:start], blanked(text[start:end], WALL)]
         done = end
     return "".join([*parts, text[done:]])
 
 
-def _unread_spans(text: str) -> Iterator[tuple[int, int]]:
+def _unread_spans(text: str) -> Iterator[Span]:
     """The preamble, verbatim text and pictures, and what follows the document's end."""
     done = max(text.find(r"\begin{document}"), 0)
     yield 0, done
@@ -74,53 +103,60 @@ def _unread_spans(text: str) -> Iterator[tuple[int, int]]:
     for match in _UNREAD.finditer(text, done, last):
         if match.start() >= done:
             done = (
-                text.find(rf"\end{{{match[1]}}}", match.end(), last) % (last + 1) if match[1] else match.end()
+                text.find(rf"\end{{{match[1]}}}", match.end(), last) % (len(text) + 1)
+                if match[1]
+                else match.end()
             )
+            done = min(done, last)
             yield match.start(), done
     yield last, len(text)
 
 
-def _mathematics(text: str, macros: Macros, is_document: bool) -> Iterator[tuple[int, int, list[Row]]]:
+def _mathematics(text: str, is_document: bool) -> Iterator[tuple[int, int, list[Row]]]:
     position, hopeless = 0, set()
     paragraphs = [*(match.start() for match in _PARAGRAPH.finditer(text)), len(text)]
     while match := _OPENING.search(text, position):
-        position = match.end()
+        start = position = match.end()
         if match["escape"]:
             continue
         closing = rf"\end{{{match['environment']}}}" if match["environment"] else _CLOSING[match.group()]
         paragraph_end = paragraphs[min(bisect(paragraphs, match.start()), len(paragraphs) - 1)]
-        end = (
-            -1
-            if closing in hopeless
-            else text.find(closing, position, paragraph_end if closing == "$" else len(text))
-        )
+        if closing == "$":
+            end, position = _inline_end(text, start, paragraph_end)
+        else:
+            end = -1 if closing in hopeless else text.find(closing, start)
+            position = end + len(closing)
         if end >= 0:
-            rows, position = _rows(text[match.end() : end], match.end(), macros), end + len(closing)
-            position = _join_cell(rows, text, position, macros)
+            rows = _formula_rows(
+                text[start:end].replace("$", " ") if closing == "$" else text[start:end], start
+            )
+            position = _join_cell(rows, text, position)
         elif closing != "$" or is_document:
             hopeless |= {closing} - {"$"}
-            rows, position = _rows(text[match.end() : paragraph_end], match.end(), macros), paragraph_end
+            rows, position = _formula_rows(text[start:paragraph_end], start), max(paragraph_end, start)
             rows[0].tokens.append(
                 Token("FAULT", f"This formula is never closed. Add {closing}.", match.start())
             )
         else:
-            continue  # in Markdown, a price
+            position = start  # in Markdown, a price
+            continue
         yield match.start(), position, rows
 
 
-def _rows(formula: str, offset: int, macros: Macros) -> list[Row]:
-    try:
-        pieces = macros.expand(formula, offset)
-    except FormulaError as error:
-        # The statement is lost, so it must count as a claim that cannot be read.
-        return [Row([Token("FATAL", str(error), error.offset)], latex=True)]
-    tokens = tokenise("".join(piece for piece, _, _ in pieces), latex=True)
-    starts = [0, *accumulate(len(piece) for piece, _, _ in pieces)]
+def _inline_end(text: str, start: int, limit: int) -> Span:
+    """Where the formula ends, and where the text goes on. The first is -1 if it is never closed."""
+    end = text.find("$", start, limit)
+    while end >= 0 and (glue := _GLUE.match(text, end)) and (later := text.find("$", glue.end(), limit)) >= 0:
+        end = later
+    if end >= 0 and (trailer := _TRAILER.match(text, end + 1)):
+        return trailer.end(), trailer.end()
+    return end, end + 1
+
+
+def _formula_rows(formula: str, offset: int) -> list[Row]:
     rows = [Row([], latex=True)]
-    for token in tokens:
-        index = bisect(starts, token.offset) - 1
-        _, place, is_literal = pieces[index]
-        token.offset = place + (token.offset - starts[index]) * is_literal
+    for token in tokenise(formula, latex=True):
+        token.offset += offset
         if token.type == "ROW":
             rows.append(Row([], Gap.LINE, latex=True))
         else:
@@ -129,7 +165,7 @@ def _rows(formula: str, offset: int, macros: Macros) -> list[Row]:
     return rows
 
 
-def _join_cell(rows: list[Row], text: str, position: int, macros: Macros) -> int:
+def _join_cell(rows: list[Row], text: str, position: int) -> int:
     """In a table, a probability and the one value beside it make a claim."""
     tokens = rows[0].tokens
     cell = _NEXT_CELL.match(text, position)
@@ -140,7 +176,7 @@ def _join_cell(rows: list[Row], text: str, position: int, macros: Macros) -> int
         or not any(token.value in PROBABILITIES for token in tokens)
     ):
         return position
-    value = _rows(cell[cell.lastindex or 1], cell.start(cell.lastindex or 1), macros)[0].tokens
+    value = _formula_rows(cell[cell.lastindex or 1], cell.start(cell.lastindex or 1))[0].tokens
     if relations(value) or any(token.value in PROBABILITIES for token in value):
         return position
     rows[0].tokens += [Token("RELATION", "=", position), *value]

@@ -124,7 +124,7 @@ class Evaluator:
         except LimitError as error:
             raise FormulaError(str(error), node.offset) from None
         problem = (
-            "A comma stands here. Write decimals with a point."
+            "A comma stands here. A decimal takes a point."
             if isinstance(node, tree.Row)
             else "A relation stands in brackets."
         )
@@ -148,6 +148,8 @@ class Evaluator:
 
     def _named(self, node: tree.Name, statement: int, indices: Mapping[str, int]) -> Quotient:
         name, names = self.renamed.get(node.name, node.name), self.solution.names
+        stem, _, index = name.rpartition("_")
+        name = f"{stem}{indices[index]}" if stem and index in indices else name  # λ_i under a sum
         if name in indices:
             return self.solution.ring.number(indices[name])
         if binding := self.binding_of(node, statement):

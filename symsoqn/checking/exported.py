@@ -1,6 +1,7 @@
 """Reads the JSON that `solve`, `derive` and `generator` write."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,9 +15,20 @@ from symsoqn.notation.tokens import tokenise
 FORMAT = 1
 
 
-def json_rows(text: str) -> list[Row]:
+# A document pasted from elsewhere may follow a comment or stand in a Markdown fence.
+_START = re.compile(r'(?:\s*(?:```|//|#)[^\n]*\n){0,5}\s*(?=\{\s*")')
+
+
+def json_rows(text: str) -> list[Row] | None:
+    """None if the text is no JSON."""
+    if not (start := _START.match(text)):
+        return None
     try:
-        document = json.loads(text, parse_float=str, object_pairs_hook=_unique)
+        document, end = json.JSONDecoder(parse_float=str, object_pairs_hook=_unique).raw_decode(
+            text, start.end()
+        )
+        if text[end:].strip() not in ("", "```"):
+            raise json.JSONDecodeError("More follows the document", text, end)
     except json.JSONDecodeError as error:
         raise InputError(
             f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}."
@@ -25,7 +37,7 @@ def json_rows(text: str) -> list[Row]:
         raise InputError("The JSON nests too deeply. Give a file that symsoqn wrote.") from None
     if document.get("format") != FORMAT:
         raise InputError(
-            f'The JSON has "format": {shortened(document.get("format"))}, '
+            f'The JSON has "format": {shortened(json.dumps(document.get("format")))}, '
             f"but this version reads format {FORMAT}."
         )
     try:

@@ -17,6 +17,7 @@ from symsoqn.checking.vocabulary import is_kappa
 from symsoqn.errors import FormulaError
 from symsoqn.model.balance import balance_equation, probability
 from symsoqn.notation import tree
+from symsoqn.notation.names import THETA_TILDE
 from symsoqn.notation.tree import Node
 from symsoqn.notation.writing import Unicode
 
@@ -57,11 +58,53 @@ def rounds_to(value: fmpq, decimal: tree.Number) -> bool:
     return is_cut or 2 * abs(value - decimal.value) <= decimal.unit
 
 
-def agree_when_rounded(nodes: tuple[Node, Node], values: tuple[Quotient, Quotient]) -> bool:
-    if not all(value.is_constant for value in values):
-        return False
-    pairs = zip(map(decimal_of, nodes), values[::-1], strict=True)
-    return any(decimal is not None and rounds_to(other.constant(), decimal) for decimal, other in pairs)
+def rounding(nodes: tuple[Node, Node], values: tuple[Quotient, Quotient]) -> str | None:
+    """How a decimal on one side is a rounding of the other, if it is."""
+    for decimal, other in zip(map(decimal_of, nodes), values[::-1], strict=True):
+        if decimal is not None and other.is_constant:
+            if rounds_to(other.constant(), decimal):
+                return "Rounded: right to the digits given."
+            # A program prints the 17 digits of its float, and the last of them need not be the value's.
+            is_long = decimal.unit is not None and abs(decimal.value) >= 10**14 * decimal.unit
+            if (
+                is_long
+                and abs(decimal.value) < 10**17 * (decimal.unit or 0)
+                and _float(decimal.value) == _float(other.constant())
+            ):
+                return "Rounded: the nearest floating-point number."
+    return None
+
+
+def _float(value: fmpq) -> float | None:
+    with suppress(OverflowError):
+        return int(value.p) / int(value.q) or None
+    return None
+
+
+def hints(
+    evaluator: Evaluator,
+    nodes: tuple[Node, Node],
+    values: tuple[Quotient, Quotient],
+    statement: int,
+    scale: int | None,
+) -> Iterator[str]:
+    """What in the rest of the notes may have led to a wrong claim. `scale` is the statement that set it."""
+    left, right = (
+        [each for each in tree.walk(node) if isinstance(each, tree.Call | tree.Number)] for node in nodes
+    )
+    if any(map(decimal_of, nodes)):
+        if not all(value.is_constant for value in values):
+            yield "A decimal needs numeric rates. Give them in the notes or with --set."
+    elif any(isinstance(each, tree.Number) and each.unit for each in left + right):
+        yield "Inside a formula a decimal is exact, not rounded."
+    has_tilde = any(isinstance(each, tree.Call) and each.name == THETA_TILDE for each in left)
+    if scale is not None and has_tilde and not any(isinstance(each, tree.Call) for each in right):
+        yield f"The scale of θ̃ is that of line {evaluator.lines[scale]}."
+    if isinstance(nodes[0], tree.Name) and not is_kappa(nodes[0].name):
+        binding = evaluator.binding_of(nodes[0], statement)
+        if binding and binding.statement != statement:
+            line = evaluator.lines[binding.statement]
+            yield f"{binding.name} is defined on line {line}. To redefine it, write :=."
 
 
 def scale_from(gap: Quotient) -> Quotient | None:
@@ -120,9 +163,16 @@ def correction(
             return None
         text = written(value)
         if value.is_constant and (decimal_of(other) or len(text) > MAX_CORRECTION):
-            return f"{name} {f'= {text} ' * (len(text) <= 40)}≈ {rounded(value.constant(), 8)}"
+            exact = f"= {text} " if len(text) <= 40 else ""
+            return f"{name} {exact}≈ {rounded(value.constant(), _digits_to_show(other))}"
         return f"{name} = {text}" if len(text) <= MAX_CORRECTION else None
     return None
+
+
+def _digits_to_show(claimed: Node) -> int:
+    """Enough to tell the right value from the claimed one."""
+    decimal = decimal_of(claimed)
+    return min(max(8, len(str((decimal.value / decimal.unit).p)) + 2), 100) if decimal and decimal.unit else 8
 
 
 def _balance(evaluator: Evaluator, nodes: tuple[Node, Node]) -> str | None:
@@ -137,5 +187,5 @@ def _balance(evaluator: Evaluator, nodes: tuple[Node, Node]) -> str | None:
     for state in states if len(states) > 1 else ():
         if {state, *network._incoming[state]} == set(states):
             equation = balance_equation(network, state, calls[0].name)
-            return f"{spelling.formula(equation.left)} = {spelling.formula(equation.right)}"
+            return spelling.equation(equation)
     return None

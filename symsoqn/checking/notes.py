@@ -1,32 +1,35 @@
 """A user's notes, read into statements and syntax trees, but not yet judged."""
 
 import re
-import unicodedata
 from bisect import bisect
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import sympy
 
 from symsoqn.checking.bindings import Bindings, defined_name
-from symsoqn.checking.decoding import require_size
+from symsoqn.checking.decoding import normalised, require_size
 from symsoqn.checking.document import document_rows
 from symsoqn.checking.exported import json_rows
-from symsoqn.checking.rows import bracket_pairs, statements, summed_indices
+from symsoqn.checking.relevance import Relevance
+from symsoqn.checking.rows import EQUALS, summed_indices
 from symsoqn.checking.setting import Builder, assignments, frame_of
+from symsoqn.checking.statements import statements
 from symsoqn.checking.tables import table_rows
-from symsoqn.checking.vocabulary import PROBABILITIES, is_index, is_kappa, is_misspelt
-from symsoqn.errors import FormulaError, shortened
+from symsoqn.checking.vocabulary import MENTION, is_kappa
+from symsoqn.errors import FormulaError, InputError, shortened
 from symsoqn.model.events import state_names
 from symsoqn.model.rates import is_new_symbol
 from symsoqn.model.routing import Stocks
 from symsoqn.notation import tree
-from symsoqn.notation.parser import parse, split_name
+from symsoqn.notation.parser import parse
 from symsoqn.notation.reading import to_sympy
-from symsoqn.notation.spellings import FUNCTIONS
 from symsoqn.notation.tree import Node
 from symsoqn.progress import track
 
-EQUALS = ("=", "≈", ":=", "=:")
-
+_CONDITION = re.compile(r"\b(?:if|when|whenever)\b", re.IGNORECASE)
+_GIVES_VALUE = re.compile(r"[=≈~&|]|\\(?:approx|eq|x)|[)\]]\$? ?(?::|is\b|equals\b)")
 _BEFORE_TOKEN = re.compile(r"\\(?:left|[bB]igg?l?|math[a-z]+\{)\Z")
 _TOKEN = re.compile(r"(?:\\[A-Za-z]+|[\w.]*\w|.)(?:_\{?\w+)?\}*")
 
@@ -36,13 +39,12 @@ class Notes:
 
     def __init__(self, text: str, levels: Stocks | None, build: Builder) -> None:
         require_size(len(text))
-        self.text = unicodedata.normalize(
-            "NFC", re.sub(r"\r\n?|[\x85\u2028\u2029]", "\n", text.removeprefix("\ufeff").rstrip("\x1a"))
-        )
+        self.text = normalised(text)
+        if levels is None and not self.text.strip():
+            raise InputError("The notes are empty. Write equations such as theta(0,1) = ...")
         self._line_starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
-        is_json = re.match(r'\s*\{\s*"', self.text)
         self.statements = statements(
-            json_rows(self.text) if is_json else table_rows(self.text) or document_rows(self.text)
+            json_rows(self.text) or table_rows(self.text) or document_rows(self.text)
         )
         self.lines = [self.place(statement.tokens[0].offset)[0] for statement in self.statements]
         self.frame = frame_of(self.statements, self.lines, levels, build)
@@ -50,6 +52,8 @@ class Notes:
         self._rates = {*network._named_rates, *map(str, network.symbols)}
         self._defined = {name for each in self.statements if (name := defined_name(each, self._rates))}
         self.known = self._known_names()
+        self.relevance = Relevance(self.known, self._rates)
+        self.partial: set[int] = set()  # chains that lost a general side
         self.trees: dict[int, Node] = {}
         self.faults: dict[int, FormulaError] = {}
         for index in track(range(len(self.statements)), "Reading"):
@@ -90,10 +94,22 @@ class Notes:
     def _parse(self, index: int) -> None:
         statement = self.statements[index]
         if index not in self.frame.statements and any(sign in EQUALS for sign in statement.signs):
+            if part := self.relevance.concrete_part(statement):
+                statement = self.statements[index] = replace(statement, tokens=part)
+                self.partial.add(index)
             try:
                 self.trees[index] = parse(statement.tokens, self.known, latex=statement.latex)
             except FormulaError as error:
-                self.faults[index] = error
+                # Whatever the grammar makes of an unknown word, that word is the cause.
+                at_fault = self.relevance.unknown_names(
+                    [each for each in statement.tokens if each.offset == error.offset]
+                )
+                message = (
+                    f"{shortened(at_fault[0])} is unknown. Set words off with a comma."
+                    if at_fault
+                    else str(error)
+                )
+                self.faults[index] = FormulaError(message, error.offset)
 
     def _rates_set(self, index: int, bindings: Bindings) -> dict[str, sympy.Expr]:
         """`nu = 3` sets a rate. `nu = nu θ(0,0)/θ(0,0)` and `lambda = lambda1 + lambda2` do not."""
@@ -116,63 +132,34 @@ class Notes:
             return {}
         return {} if any(value.has(sympy.Symbol(name)) for name, value in rates.items()) else rates
 
-    def reason_not_to_judge(self, index: int) -> str | None:
-        """For an equation that could be evaluated, such as 1 + 1 = 2, b1 = b2 or λ1 = λ2 > 0."""
-        statement = self.statements[index]
-        names = {token.value for token in statement.tokens if token.type in ("NAME", "FUNCTION")}
-        if all(re.fullmatch("b[0-9]+|J", name) for name in names):
-            return "about no rate and no probability"
-        if not set(statement.signs) <= set(EQUALS) and names <= {*self._rates, "lambda"}:
-            return "an assumption on the rates, which is not applied"
-        return None
-
-    def reason_to_skip(self, index: int) -> str | None:
-        """For an equation that cannot be evaluated: why it is no claim about this network. None if it
-        looks like one, and so must count as unreadable."""
-        statement = self.statements[index]
-        tokens, pairs = statement.tokens, bracket_pairs(statement.tokens)
-        names = [token.value for token in tokens if token.type == "NAME"]
-        summed = summed_indices(tokens)
-        unknown = [name for name in names if name not in FUNCTIONS and not self._is_usable(name, summed)]
-        concrete = general = 0
-        for position, token in enumerate(tokens):
-            if token.type == "NAME" and token.value in PROBABILITIES:
-                has_bracket = position + 1 < len(tokens) and tokens[position + 1].type == "OPEN"
-                inside = tokens[position + 2 : pairs.get(position + 1, position + 5)] if has_bracket else []
-                is_about_stocks = token.value[0] == "t" or any(
-                    re.fullmatch("[YW][0-9]*", each.value) for each in inside
-                )
-                is_general = any(
-                    each.type == "FAULT"
-                    or (
-                        each.type == "NAME"
-                        and each.value in unknown
-                        and not re.fullmatch("Y[0-9]+", each.value)
-                    )
-                    for each in inside
-                )
-                concrete += bool(inside) and is_about_stocks and not is_general
-                general += is_general or not inside or not is_about_stocks
-        if general:
-            return "about no particular state of this network"
-        if (
-            concrete
-            or is_kappa(tokens[0].value)
-            or any(is_misspelt(name) and not is_index(name) for name in unknown)
-        ):
+    def last_line(self, index: int) -> int | None:
+        """A rate after "if" or "when" holds to the end of its paragraph; behind a claim, of its line."""
+        offset, line = self.statements[index].tokens[0].offset, self.lines[index]
+        condition = _CONDITION.search(self.text, max(self._line_starts[line - 1], offset - 300), offset)
+        if not condition:
             return None
-        if unknown:
-            return (
-                f"general in {unknown[0]}"
-                if is_index(unknown[0])
-                else f"{shortened(unknown[0], 30)} is not of this network"
-            )
-        is_ours = any(name in self._rates for name in names) and not any(
-            token.value.startswith("Dots") for token in tokens
-        )
-        return None if is_ours or tokens[0].value == "b" else "nothing of this network"
+        if MENTION.search(self.text, max(self._line_starts[line - 1], offset - 2000), condition.start()):
+            return line
+        return self.place(self._breaks[bisect(self._breaks, offset, hi=len(self._breaks) - 1)])[0]
 
-    def _is_usable(self, name: str, summed: set[str]) -> bool:
-        if is_index(name):
-            return name in summed
-        return name in self.known or name == "b" or split_name(name, self.known) is not None
+    @cached_property
+    def _breaks(self) -> list[int]:
+        return [
+            *(match.start() for match in re.finditer(r"\n[ \t]*\n|\\(?:sub)*section", self.text)),
+            len(self.text),
+        ]
+
+    def unread_lines(self) -> Iterator[tuple[int, str]]:
+        """Lines that seem to give a probability's value, but hold no equation that was read: in a comment,
+        in verbatim text, or in a layout that is not known."""
+        read: set[int] = set()
+        for line, statement in zip(self.lines, self.statements, strict=True):
+            if statement.signs:
+                read.update(range(line, self.place(max(token.offset for token in statement.tokens))[0] + 1))
+        for number, text in enumerate(self.text.split("\n"), 1):
+            if (
+                number not in read
+                and (mention := MENTION.search(text))
+                and _GIVES_VALUE.search(text, mention.end())
+            ):
+                yield number, shortened(text, 300)

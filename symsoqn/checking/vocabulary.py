@@ -8,9 +8,17 @@ from symsoqn.notation.names import KAPPA, THETA, THETA_TILDE, stem_and_index
 
 PROBABILITIES = (THETA, THETA_TILDE, "P", "E")
 
+# A particular probability in raw text.
+MENTION = re.compile(
+    r"(?:[Tt]heta|[θϑ])[\w\]}~\u0303]{0,7} ?(?:\\left)?[(\[{] ?[0-9]|Pr?\}?(?:\\left)?[(\[] ?Y"
+)
+
 CONNECTIVES = frozenset(
-    """after also and as at because but by for from gives hence if is it so since that the then therefore
-    this thus using via when whence where whereas which while with""".split()
+    """after also and as at because but by for from gives hence if is it per qed so since that the then
+    therefore this thus using via when whence where whereas which while with""".split()
+)
+NUMBERED_THINGS = frozenset(
+    "case eq eqn equation exercise line location page part problem question see step sweep task".split()
 )
 
 
@@ -26,7 +34,7 @@ def is_index(name: str) -> bool:
 def is_of_model(name: str) -> bool:
     """A name that no abbreviation may take."""
     return name in (THETA, THETA_TILDE, "nu", "beta", "b", "J") or bool(
-        re.fullmatch("(?:lambda|Y|b)[0-9]+", name)
+        re.fullmatch("(?:lambda|E?Y|b)[0-9]+", name)
     )
 
 

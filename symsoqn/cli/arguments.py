@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from symsoqn.analysis.cost import COST_NAMES, Cost
 from symsoqn.cli.options import NetworkOptions
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.network import Network
+from symsoqn.model.rates import plain_name
 from symsoqn.model.settings import network_from
 from symsoqn.notation.names import stem_and_index
 
@@ -68,6 +70,20 @@ def built(
         routing=options.routing or routing,
         transfer=options.transfer or transfer,
     )
+
+
+def nudged_setting(options: NetworkOptions, rate: str, nudge: str) -> NetworkOptions | None:
+    """The options with a symbol added to the value that --set gives `rate`, so that all that is defined
+    by it moves along. None if --set gives it no single value."""
+    names = {rate, *(("lambda", "lambda1") if options.homogeneous and rate in ("lambda", "lambda1") else ())}
+    given = pairs(options.settings, "--set", "nu=3/2")
+    chosen = [
+        name
+        for name, value in given.items()
+        if plain_name(name) in names and not re.search(r"\b(?:n|mu[0-9]*)\b|\[", value)
+    ]
+    given |= {name: f"({given[name]}) + {nudge}" for name in chosen}
+    return replace(options, settings=[f"{name}={value}" for name, value in given.items()]) if chosen else None
 
 
 def cost(words: Sequence[str] | None, locations: int) -> Cost | None:

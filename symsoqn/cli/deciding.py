@@ -4,6 +4,7 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Annotated
 
 from cyclopts import Parameter
@@ -15,6 +16,7 @@ from symsoqn.errors import InputError, shortened
 
 MAX_JOBS = 256
 
+_NUDGE = "epsilon9999"  # a symbol that is nobody's
 _FORMATS = "text, csv, json or latex"
 
 
@@ -75,6 +77,8 @@ def measures(
     symsoqn measures 3 2 --set lambda=1 --compare --plot fill.pdf
     ```
     """
+    from sympy import Symbol
+
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.analysis import measures as analysis
     from symsoqn.cli import arguments
@@ -84,10 +88,13 @@ def measures(
     from symsoqn.rendering.displays import FRAGMENT_WIDTH, Typesetter
 
     destination = Destination(output, format, _FORMATS, ascii=ascii, full=full)
-    network = arguments.network_of(options, levels)
-    if queues and network.service_rates is None:
-        network = network._with(service_rates=[queue.service_rate for queue in network.queues])
-    prices = arguments.cost(cost, len(network.base_stock))
+
+    def network_of(described: shared.NetworkOptions) -> Network:
+        network = arguments.network_of(described, levels)
+        services = [queue.service_rate for queue in network.queues] if queues else network.service_rates
+        return network._with(service_rates=services)
+
+    prices = arguments.cost(cost, len(network_of(options).base_stock))
     if digits is not None:
         checked_digits(digits)
     low, dots, high = between.partition("..")
@@ -98,17 +105,24 @@ def measures(
     elif compare or (measure, between) != ("fill_rate", "0.1..10"):
         raise InputError("--measure, --between and --compare describe a plot. Add --plot FILE.")
 
-    def measured(model: Network) -> analysis.Measures:
+    def measured(described: shared.NetworkOptions) -> analysis.Measures:
         with computing():
-            result = analysis.measures(model, cost=prices, expectations=expectation or (), limit=not no_limit)
-            return result if derivative is None else result.derivative(plain_name(derivative))
+            result = analysis.measures(
+                network_of(described), cost=prices, expectations=expectation or (), limit=not no_limit
+            )
+            if derivative is None:
+                return result
+            rate = plain_name(derivative)
+            if (near := arguments.nudged_setting(described, rate, _NUDGE)) is None:
+                return result.derivative(rate)
+            return result._near(network_of(near), (rate,), {rate: Symbol(_NUDGE)}, [Symbol(_NUDGE)])
 
-    result = measured(network)
+    result = measured(options)
     if digits and (free := result._symbols()):
         raise InputError(f"--digits needs numbers. Give {', '.join(map(str, free))} a value.")
     if plot:
         curves = {
-            f"{name} priorities": measured(network._with(routing=name))
+            f"{name} priorities": measured(replace(options, routing=name))
             for name in ("strict", "weak")
             if compare
         }
@@ -119,7 +133,9 @@ def measures(
             between=(low, high),
         )
     if destination.format == "text":
-        destination.send(tables.measures_text(destination.page(), result, digits, brief=destination.brief))
+        destination.send(
+            list(tables.measures_text(destination.page(), result, digits, brief=destination.brief))
+        )
     elif destination.format == "latex":
         destination.send(tables.measures_latex(Typesetter(FRAGMENT_WIDTH), result, digits))
     else:

@@ -1,11 +1,23 @@
-"""A balance equation, ready to be written."""
+"""The names in a model's formulas, and its balance equations, ready to be written."""
 
 from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.model.chain import Chain, State, state_text
-from symsoqn.notation.names import THETA
+from symsoqn.notation.names import THETA, stem_and_index, unused_stem
 from symsoqn.notation.terms import Atom, Equation, Term, term_of
+
+
+def own_name(model: Chain, candidates: str) -> str:
+    return unused_stem(candidates, {stem_and_index(symbol.name)[0] for symbol in model.symbols})
+
+
+def denominator_name(model: Chain) -> Atom:
+    return Atom(own_name(model, "C D Z"))
+
+
+def total_name(model: Chain) -> Atom:
+    return Atom(own_name(model, "S T U"))
 
 
 def probability(state: State, name: str = THETA) -> Atom:

@@ -13,7 +13,7 @@ from symsoqn.algebra.quotient import Ring
 from symsoqn.errors import InputError, LimitError, StateError, shortened
 from symsoqn.frozen import Frozen
 from symsoqn.model.classes import closed_classes
-from symsoqn.model.rates import Rate, adoption, exact, sign_of, substitution, symbols_of
+from symsoqn.model.rates import Rate, adoption, exact, require_compatible, sign_of, substitution, symbols_of
 from symsoqn.notation.names import THETA, THETA_TILDE
 
 State: TypeAlias = Any  # a tuple of stocks in a Network; anything hashable in a Chain
@@ -88,6 +88,7 @@ class Chain(Frozen):
                 )
             if sign != 0:
                 given[source][target] = rate
+        require_compatible({rate for row in given.values() for rate in row.values()})
         _require_irreducible(given)
         self._set(_states=tuple(given), _given=given)
 
@@ -151,6 +152,11 @@ class Chain(Frozen):
     @property
     def _size(self) -> int:
         return len(self._states)
+
+    @property
+    def _settable(self) -> tuple[sympy.Symbol, ...]:
+        """What `at` may replace."""
+        return self.symbols
 
     @cached_property
     def _ring(self) -> Ring:

@@ -71,6 +71,8 @@ def _number_of(node: Node, names: Mapping[str, int]) -> fmpq:
             return base ** int(exponent.p)
         case tree.Call(name="min" | "max"):
             return (min if node.name == "min" else max)(_number_of(each, names) for each in node.arguments)
+        case tree.Call(name="abs", arguments=[argument]):
+            return abs(_number_of(argument, names))
         case tree.Relation() if _RELATIONS.keys() >= set(node.signs):
             pairs = pairwise([_number_of(side, names) for side in node.sides])
             return fmpq(
@@ -88,15 +90,16 @@ def state_function(text: str, base_stock: Stocks, *, event: bool) -> Callable[[S
         return FormulaError(f"Cannot use '{shortened(text)}'. {error}", error.offset)
 
     try:
-        node = read_tree(text.replace(" and ", ",    "), state_names(base_stock, base_stock))
-        if event and not is_event(node):
+        known = state_names(base_stock, base_stock)
+        nodes = [read_tree(part.replace(" and ", ",    "), known) for part in text.split(" or ")]
+        if (event or len(nodes) > 1) and not all(map(is_event, nodes)):
             raise FormulaError("An event is a condition such as Y1 = 0, Y2 > 1.")
     except FormulaError as error:
         raise located(error) from None
 
     def value(state: Stocks) -> fmpq:
         try:
-            return number_of(node, state_names(state, base_stock))
+            return max(number_of(node, state_names(state, base_stock)) for node in nodes)
         except FormulaError as error:
             raise located(error) from None
 

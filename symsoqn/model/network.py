@@ -15,7 +15,7 @@ from symsoqn.errors import InputError, LimitError, StateError, shortened, sugges
 from symsoqn.model.arguments import checked_levels, inventory_rates, per_location
 from symsoqn.model.chain import Chain, Rates, State
 from symsoqn.model.queues import Queue
-from symsoqn.model.rates import Rate, adoption, substitution, symbols_of
+from symsoqn.model.rates import Rate, adoption, require_compatible, substitution, symbols_of
 from symsoqn.model.routing import NAMED_RULES, RoutingRule, RoutingTable, Stocks, deficits, tabulate
 from symsoqn.model.service import ServiceRate, checked_service_rates
 
@@ -71,9 +71,10 @@ class Network(Chain):
             transfer_rate=rates.get("beta"),
             service_rates=None if service_rates is None else checked_service_rates(services, own, rates),
         )
+        require_compatible(rates.values())
         if self.service_rates is not None:
             for queue in self.queues:
-                queue.require_ergodic()
+                queue._require_ergodic()
 
     def _checked_routing(self, routing: str | RoutingRule) -> str | RoutingTable:
         if callable(routing):
@@ -111,9 +112,8 @@ class Network(Chain):
 
     def at(self, /, **values: Rate) -> Self:
         services = [queue.service_rate for queue in self.queues]
-        service_symbols = {symbol for queue in self.queues for symbol in queue.symbols} - {*self.symbols}
-        replaced = substitution([*self.symbols, *symbols_of(service_symbols)], values)
-        has_queues = self.service_rates is not None or service_symbols & replaced.keys()
+        replaced = substitution(self._settable, values)
+        has_queues = self.service_rates is not None or replaced.keys() - {*self.symbols}
 
         def put(value: Any) -> Any:
             if isinstance(value, tuple | list):
@@ -152,6 +152,10 @@ class Network(Chain):
 
     def _with(self, **changes: Any) -> Self:
         return type(self)(self.base_stock, **(self._keywords | changes))
+
+    @property
+    def _settable(self) -> tuple[sympy.Symbol, ...]:
+        return symbols_of([*self.symbols, *(symbol for queue in self.queues for symbol in queue.symbols)])
 
     @property
     def _locations(self) -> range:

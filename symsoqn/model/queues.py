@@ -43,15 +43,10 @@ class Queue(Frozen):
     @cached_property
     def ergodicity(self) -> sympy.Basic:
         """The condition for C < ∞, with all symbols positive: SymPy's true, false or a relation."""
-        stand_ins = positive_stand_ins(self.arrival_rate, self._tail)
-        back = {dummy: symbol for symbol, dummy in stand_ins.items()}
-        arrival, tail = self.arrival_rate.xreplace(stand_ins), self._tail.xreplace(stand_ins)
-        condition = _converges(arrival, tail, stand_ins.get(QUEUE_LENGTH))
-        if condition is None:
-            return sympy.Lt(self._series(1), sympy.oo, evaluate=False)
-        return condition.xreplace(back)
+        condition = _converges(self.arrival_rate, self._tail)
+        return sympy.Lt(self._series(1), sympy.oo, evaluate=False) if condition is None else condition
 
-    def require_ergodic(self) -> None:
+    def _require_ergodic(self) -> None:
         if self.ergodicity is sympy.false:
             raise InputError(
                 f"The queue at location {self.location} is not ergodic: customers arrive at rate "
@@ -68,7 +63,7 @@ class Queue(Frozen):
     @cached_property
     def mean_length(self) -> sympy.Expr:
         """The mean number of customers, waiting or in service."""
-        return _tidy(self._moments[1] / self.constant)
+        return sympy.oo if self._moments[1] is sympy.oo else _tidy(self._moments[1] / self.constant)
 
     def xi(self, length: int | sympy.Expr = _LENGTH) -> sympy.Expr:
         """ξ_j(length), for a whole number or a symbol."""
@@ -110,7 +105,7 @@ class Queue(Frozen):
     @cached_property
     def _moments(self) -> tuple[sympy.Expr, sympy.Expr]:
         """Σ ξ̃(n) and Σ n ξ̃(n), both from the generating function Σ ξ̃(n) zⁿ."""
-        self.require_ergodic()
+        self._require_ergodic()
         start, z = len(self._head), sympy.Dummy("z", positive=True)
         tail = _tail_sum(self.arrival_rate * z, self._tail.subs(QUEUE_LENGTH, QUEUE_LENGTH + start))
         if tail is not None:
@@ -119,6 +114,17 @@ class Queue(Frozen):
             total, first = generating.subs(z, 1), generating.diff(z).subs(z, 1)
             if not (total + first).has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
                 return _tidy(total), first
+            if not generating.free_symbols - {
+                z
+            }:  # on the boundary of ergodicity, where the mean may be infinite
+                total, first = (sympy.limit(each, z, 1, "-") for each in (generating, generating.diff(z)))
+                if total.is_finite and (first.is_finite or first is sympy.oo):
+                    return total, first
+        if (
+            not self.symbols
+            and _converges(self.arrival_rate, self._tail * QUEUE_LENGTH / (QUEUE_LENGTH + 1)) is sympy.false
+        ):
+            return self._series(1), sympy.oo
         return self._series(1), self._series(_LENGTH)
 
     def __eq__(self, other: object) -> bool:
@@ -171,25 +177,40 @@ def _tail_sum(arrival: sympy.Expr, service: sympy.Expr) -> sympy.Expr | None:
     return closed.subs(z, arrival * parts[1].LC() / parts[0].LC())
 
 
-def _converges(arrival: sympy.Expr, service: sympy.Expr, length: sympy.Symbol | None) -> sympy.Basic | None:
-    """The ratio test, and Raabe's where that is silent. None if neither decides."""
+def _converges(arrival: sympy.Expr, service: sympy.Expr) -> sympy.Basic | None:
+    """The condition under which Σ Π arrival/service(ℓ) is finite, or None if it is not found."""
+    stand_ins = positive_stand_ins(arrival, service)
+    try:
+        condition = _ratio_test(
+            arrival.xreplace(stand_ins), service.xreplace(stand_ins), stand_ins.get(QUEUE_LENGTH)
+        )
+    except (NotImplementedError, ValueError, TypeError):  # SymPy's ways of finding no limit
+        return None
+    return (
+        None
+        if condition is None
+        else condition.xreplace({dummy: symbol for symbol, dummy in stand_ins.items()})
+    )
+
+
+def _ratio_test(arrival: sympy.Expr, service: sympy.Expr, length: sympy.Symbol | None) -> sympy.Basic | None:
     if length is None:
         return arrival < service
     if service.has(sympy.Min, sympy.Max, sympy.core.function.AppliedUndef):
         return None
-    try:
-        limit = sympy.limit(service, length, sympy.oo)
-    except (NotImplementedError, ValueError, TypeError):
-        return None
+    limit = sympy.limit(service, length, sympy.oo)
     if limit is sympy.oo or limit == 0:
         return sympy.S(limit != 0)
     if not limit.is_finite or limit.has(sympy.Limit, sympy.AccumBounds):
         return None
-    if not service.is_rational_function(length):
-        decided = (arrival - limit).is_nonzero
-        return arrival < limit if decided else None
-    # For a rational service rate Gauss's test settles the boundary, where arrival = limit.
-    boundary = sympy.limit(length * (service / limit - 1), length, sympy.oo) > 1
-    if boundary in (sympy.true, sympy.false):
+    if (arrival - limit).is_nonzero:
+        return arrival < limit
+    # Raabe's test settles the boundary, arrival = limit. Where it gives 1, Gauss's does for a rational rate.
+    raabe = sympy.limit(length * (service / limit - 1), length, sympy.oo)
+    if raabe.has(sympy.Limit, sympy.AccumBounds) or (
+        not service.is_rational_function(length) and not (raabe - 1).is_extended_nonzero
+    ):
+        return None
+    if (boundary := raabe > 1) in (sympy.true, sympy.false):
         return arrival <= limit if boundary else arrival < limit
     return (arrival < limit) | (sympy.Eq(arrival, limit) & boundary)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import combinations
 from typing import TypeAlias
 
 import sympy
@@ -96,6 +97,8 @@ def sign_of(rate: sympy.Expr, what: str) -> int | None:
         return -1 if rate.is_nonpositive else None
     if signs == {True}:
         return 1
+    if max(value.numerator.coeffs()) < 0 < min(value.denominator.coeffs()):
+        return -1
     if rate.xreplace({symbol: sympy.Dummy(positive=True) for symbol in rate.free_symbols}).is_nonpositive:
         return -1
     return None
@@ -105,6 +108,17 @@ def require_positive(rate: sympy.Expr, what: str) -> sympy.Expr:
     if sign_of(rate, what) in (0, -1):
         raise InputError(f"{what} is {shortened(rate)}, but it must be positive.")
     return rate
+
+
+def require_compatible(rates: Iterable[sympy.Expr]) -> None:
+    """Each of 1 - p and p - 1 may be positive, but never both."""
+    open_signs = sorted((rate for rate in rates if sign_of(rate, "A rate") is None), key=str)
+    for first, second in combinations(open_signs[:40], 2):
+        if sign_of(first / second, "A ratio of two rates") == -1:
+            raise InputError(
+                f"The rates {shortened(first)} and {shortened(second)} are never both positive. "
+                "Check their signs."
+            )
 
 
 def symbols_of(expressions: Iterable[sympy.Expr]) -> tuple[sympy.Symbol, ...]:

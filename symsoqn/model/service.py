@@ -69,6 +69,10 @@ def head_and_tail(service: ServiceRate, what: str) -> tuple[list[sympy.Expr], sy
         head, tail = list(service[:-1]), service[-1]
     else:
         require_finite(service, what)
+        if service.has(sympy.Piecewise):
+            raise InputError(
+                f"{what} is a Piecewise, which is not supported. Give a table, or use Min and Max."
+            )
         tail, last = _settled(service)
         if last > MAX_HEAD:
             raise LimitError(

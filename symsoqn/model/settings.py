@@ -45,9 +45,7 @@ def network_from(
     others = {name: value for name, value in values.items() if name not in rates}
     if not others:
         return network
-    own = {str(symbol) for queue in network.queues for symbol in queue.symbols} | set(
-        map(str, network.symbols)
-    )
+    own = set(map(str, network._settable))
     for name in others.keys() - own:
         raise InputError(
             f"There is no rate {shortened(name)}. {suggestion(name, dict.fromkeys([*rates, *sorted(own)]))}"

@@ -47,11 +47,6 @@ _ACCENTS = dict(
     )
 )
 
-_SAFE_COMMANDS = frozenset(GREEK) | frozenset(
-    """varepsilon vartheta varrho varphi varsigma varpi ell tilde widetilde hat widehat bar overline dot
-    check prime ast star mathrm mathit mathbf mathcal mathsf mathbb boldsymbol""".split()
-)
-
 
 def escaped(text: str) -> str:
     """Text that LaTeX prints as it stands."""
@@ -69,20 +64,6 @@ def _escaped_letter(letter: str) -> str:
     raise InputError(
         f"LaTeX's basic fonts lack '{shortened(letter)}' (U+{ord(letter):04X}). Spell it another way."
     )
-
-
-def checked_name(name: str, latex: str) -> str:
-    """A user's LaTeX for a symbol. It may only draw a symbol."""
-    depth = 0
-    for letter in latex:
-        depth = depth + (letter == "{") - (letter == "}") if depth >= 0 else depth
-    is_plain = re.fullmatch(r"(?:\\[A-Za-z]+|[A-Za-z0-9_^{}'*,() ]){1,60}+", latex) and "^^" not in latex
-    if not is_plain or depth or not _SAFE_COMMANDS.issuperset(re.findall(r"\\([A-Za-z]+)", latex)):
-        raise InputError(
-            f"'{shortened(latex)}' cannot name {name}. Use letters, Greek letters, accents and scripts, "
-            r"as in \hat{\mu}_0."
-        )
-    return latex
 
 
 class Latex(Plain):
@@ -126,7 +107,9 @@ class Latex(Plain):
         return f"{base}^{{{exponent}}}"
 
     def glue(self, left: str, right: str) -> str:
-        if right.startswith((r"\theta", r"\widetilde", r"\kappa")):
+        if right.startswith((r"\theta", r"\widetilde", r"\kappa", r"\textit")) or re.search(
+            r"\\textit\{[^{}]*\}$", left[-80:]
+        ):
             return r"\,"
         return " " if left[-1].isalpha() and right[0].isalpha() else ""
 

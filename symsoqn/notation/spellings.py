@@ -10,7 +10,7 @@ def _table(rows: dict[tuple[str, str], str]) -> dict[str, tuple[str, str]]:
 # spelling -> (the grammar's terminal, its plain value)
 SIGNS = _table(
     {
-        ("SIGN", "+"): "+ ＋",
+        ("SIGN", "+"): "+",
         ("SIGN", "-"): "- − – — ‐ ‑",
         ("TIMES", "*"): r"* · ⋅ × ∗ ∙ • .* \cdot \times \ast \cdotp \bullet",
         ("SLASH", "/"): r"/ ÷ ∕ ⁄ ./ \div \slash",
@@ -23,9 +23,9 @@ SIGNS = _table(
         ("CLOSE", r"\}"): r"\} \rbrace",
         ("OPEN", "{"): "{",
         ("CLOSE", "}"): "}",
-        ("COMMA", ","): r", ∧ \wedge \land \cap",
-        ("RELATION", "="): r"= == ≡ ＝ \equiv",
-        ("RELATION", "≈"): r"≈ ≃ ≐ ~= \approx \simeq \doteq",
+        ("COMMA", ","): r", ∩ ∧ \wedge \land \cap",
+        ("RELATION", "="): r"= == ≡ \equiv",
+        ("RELATION", "≈"): r"≈ ≅ ≃ ≐ \cong ~= \approx \simeq \doteq",
         ("RELATION", ":="): r":= ≔ \coloneqq \coloneq \triangleq",
         ("RELATION", "=:"): r"=: ≕ \eqqcolon",
         ("RELATION", "<"): r"< \lt",
@@ -38,10 +38,11 @@ SIGNS = _table(
         ("OVER", "over"): r"\over",
         ("SERIES", "sum"): r"\sum ∑",
         # The rest never reach the grammar in a sound formula: they part one formula from the next.
-        ("STOP", ";"): r"; . : ✓ ✔ ∎ \checkmark \qed \square \blacksquare",
-        ("STOP", "so"): r"=> ==> <=> <==> -> ⇒ ⇔ ⟹ ⟺ → ∴ \Rightarrow \Leftrightarrow \Longrightarrow"
+        ("STOP", ";"): r"; . : ✓ ✔ ∎ □ \checkmark \qed \square \blacksquare",
+        ("STOP", "so"): r"=> ==> <=> <==> ⇒ ⇔ ⟹ ⟺ → ∴ \Rightarrow \Leftrightarrow \Longrightarrow"
         r" \Longleftrightarrow \implies \iff \therefore \rightarrow \leadsto",
-        ("GAP", "&"): r"& && \quad \qquad \hfill",
+        ("STOP", "->"): "->",
+        ("GAP", "&"): r"& && \quad \qquad \hfill \eqno",
         ("ROW", "\n"): r"\\ \cr \newline",
     }
 )
@@ -54,7 +55,7 @@ IGNORED = frozenset(
     \nonumber \notag \allowbreak \nobreak \relax \mathstrut \strut \qedhere \displaybreak \rm \it \bf
     \mathrm \mathit \mathbb \mathbf \mathsf \mathcal \mathnormal \boldsymbol \bm \operatorname \boxed
     \mathrel \mathbin \mathord \ensuremath \symsoqn
-    \MoveEqLeft \small \footnotesize \underline \smash""".split()
+    \MoveEqLeft \lefteqn \shoveleft \shoveright \num \small \footnotesize \underline \smash""".split()
 )
 
 FRACTIONS = {"½": (1, 2), "⅓": (1, 3), "⅔": (2, 3), "¼": (1, 4), "¾": (3, 4), "⅕": (1, 5), "⅙": (1, 6)}
@@ -68,13 +69,6 @@ LETTERS = {letter: name for name, letter in GREEK.items()} | {
     "µ": "mu",  # the micro sign
     "ℓ": "ell",
     "ℙ": "P",
-    "𝔼": "E",
-    "𝜆": "lambda",  # the italics that a copy from a PDF or from Word gives
-    "𝜈": "nu",
-    "𝜃": "theta",
-    "𝜅": "kappa",
-    "𝛽": "beta",
-    "𝜇": "mu",
 }
 
 WORDS = {f"var{name}": name for name in ("theta", "kappa", "rho", "phi", "epsilon")} | {
@@ -89,6 +83,7 @@ WORDS = {f"var{name}": name for name in ("theta", "kappa", "rho", "phi", "epsilo
     "Pr": "P",
     "Prob": "P",
     "Probability": "P",
+    "Abs": "abs",
     "Min": "min",
     "Max": "max",
     "Sqrt": "sqrt",
@@ -97,4 +92,4 @@ WORDS = {f"var{name}": name for name in ("theta", "kappa", "rho", "phi", "epsilo
 }
 
 COMMAND_NAMES = frozenset([*GREEK, *WORDS, "ell", "min", "max", "sqrt", "exp"])
-FUNCTIONS = frozenset(["theta", THETA_TILDE, "P", "E", "Rational", "min", "max", "sqrt", "exp"])
+FUNCTIONS = frozenset(["theta", THETA_TILDE, "P", "E", "Rational", "abs", "min", "max", "sqrt", "exp"])

@@ -19,23 +19,26 @@ class Token:
 
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
-_THETA = r"(?:\\(?:var)?theta(?![A-Za-z])|\\\[Theta\]|theta|[θϑ𝜃])"
+_LATIN = "A-Za-zÀ-ÖØ-öø-ɏ"
+_OTHER_SCRIPTS = "Ѐ-ӿ\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af"  # words in them are prose
+_THETA = r"(?:\\(?:var)?theta(?![A-Za-z])|\\\[Theta\]|theta|[θϑ])"
 _PATTERNS = {
     "space": r"[^\S\n]+|\\[^\S\n]|[\u200b\u2061-\u2063\ufeff]",
     "newline": r"\\?\n",
     "tilde": rf"\\(?:wide)?tilde\s*(?:\{{\s*{_THETA}\s*\}}|{_THETA})|OverTilde\[{_THETA}\]"
-    rf"|(?<!\\)(?:theta|[θϑ𝜃])[~˜\u0303]|~theta",
+    rf"|(?<!\\)(?:theta|[θϑ])[~˜\u0303]|~theta|˜θ",
     "subscripted": r"Subscript\[\s*(?:\\\[\w+\]|\w+)\s*,\s*[0-9]+\s*\]",
-    "word": r"[A-Za-z][A-Za-z0-9]*(?:_+[A-Za-z0-9]+)*",
+    "word": rf"[{_LATIN}][{_LATIN}0-9]*(?:_+[A-Za-z0-9]+)*|[{_OTHER_SCRIPTS}]+",
     "number": r"(?:(?:[0-9]{1,3}(?:\\,[0-9]{3})+|[0-9]+)(?:(?:\.|\{,\})[0-9]+)?|\.[0-9]+)"
     r"(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?",
-    "subscript": r"_\s*(?:\{\s*(?:\\(?:mathrm|text)\{\w+\}|\w+|\(?[0-9, ]+\)?)\s*\}|[0-9]+|[A-Za-z])"
+    "subscript": r"\\?_\s*(?:\{\s*(?:\\(?:mathrm|text)\{\w+\}|\w+|\(?[0-9, ]+\)?)\s*\}|[0-9]+|[A-Za-z])"
     r"|[₀-₉]+(?:,[₀-₉]+)*",
     "superscript": r"[⁺⁻]?[⁰¹²³⁴-⁹]+",
-    "invisible": rf"\\(?:label|tag\*?|eqref|ref|[hv]?phantom|[hv]space\*?|color)\s*{_GROUP}"
+    "invisible": r"\\(?:label|tag\*?|eqref|ref|[hv]?phantom|[hv]space\*?|(?:text)?color"
+    rf"|overset|underset|stackrel)\s*{_GROUP}"
     r"|\\(?:left|right|[bB]igg?[lr]?)\s*\.|\\begin\{(?:array|alignedat)\}\{[^{}]*\}"
-    r"|\\(?:begin|end)\{(?:split|aligned|alignedat|gathered|multlined|array)\}(?:\[[tbc]\])?"
-    r"|\\displaybreak\[[0-4]\]|\{\}",
+    r"|\\(?:begin|end)\{(?:split|aligned|alignedat|gathered|multlined|array|cases)\}(?:\[[tbc]\])?"
+    r"|\\left\\\{(?=\s*\\begin)|\\displaybreak\[[0-4]\]|\{\}",
     "prose": rf"\\(?:text|textrm|textit|textnormal|mbox|intertext|shortintertext)\s*{_GROUP}",
     "row": r"\\\\\*?(?:\[\s*-?[0-9.]+\s*[a-z]{2}\s*\])?",
     "dots": r"\.\.\.|…|\\[lc]?dots(?![A-Za-z])",
@@ -45,7 +48,7 @@ _PATTERNS = {
 _SCANNER = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()), re.DOTALL)
 _BRACED_REMARK = re.compile(rf"(\\(?:under|over)brace\s*)({_GROUP})(\s*[_^]\s*(?:{_GROUP}|\w))")
 _STATE_IN_NAME = re.compile(r"(theta(?:_tilde)?)_?([0-9]+(?:_[0-9]+)*)")
-_SUBSCRIPT_MARKUP = re.compile(r"\\[a-z]+|[_{}()\s]")
+_SUBSCRIPT_MARKUP = re.compile(r"\\[a-z]+|[\\_{}()\s]")
 _DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "01234567890123456789+-")
 
 

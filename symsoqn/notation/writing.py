@@ -1,6 +1,7 @@
 """Writes formulas in Python's, Mathematica's or Unicode spelling, as pieces between which a line
 may break."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from flint import fmpz
 from symsoqn.algebra.polynomials import Exponents, Polynomial, terms
 from symsoqn.algebra.quotient import Ring
 from symsoqn.notation.names import GREEK, THETA_TILDE, stem_and_index
-from symsoqn.notation.terms import Atom, Base, Bracket, Factor, Formula, Term, Verbatim, base_of
+from symsoqn.notation.terms import Atom, Base, Bracket, Equation, Factor, Formula, Term, Verbatim, base_of
 
 
 class Piece(NamedTuple):
@@ -56,6 +57,9 @@ class Plain:
 
     def formula(self, formula: Formula) -> str:
         return joined(piece for pieces in self.summands(formula) for piece in pieces)
+
+    def equation(self, equation: Equation) -> str:
+        return f"{self.formula(equation.left)} = {self.formula(equation.right)}"
 
     def summands(self, formula: Formula) -> list[list[Piece]]:
         """The pieces of each term, the first of them carrying its sign."""
@@ -126,7 +130,7 @@ class Plain:
 
     def simple_factor(self, base: Base, exponent: int) -> str:
         text = self.atom(base) if isinstance(base, Atom) else self.expression(base)
-        if isinstance(base, sympy.Pow | sympy.Sum) or (exponent > 1 and not isinstance(base, Atom)):
+        if not isinstance(base, Atom) and (exponent > 1 or text.startswith(("\\sum", "1/"))):
             text = f"({text})"
         return text if exponent == 1 else self.power(text, exponent)
 
@@ -189,9 +193,12 @@ class Unicode(Plain):
         return GREEK.get(stem, stem) + index.translate(self._LOW)
 
     def expression(self, expression: sympy.Expr) -> str:
-        names = {symbol: sympy.Symbol(self.name(symbol.name)) for symbol in expression.atoms(sympy.Symbol)}
-        with sympy.evaluate(False):
-            return super().expression(expression.xreplace(names)).replace("**", "^").replace("*", "·")
+        text = re.sub(
+            r"[A-Za-z][A-Za-z0-9]*(?![\w(])", lambda name: self.name(name[0]), super().expression(expression)
+        )
+        for plain, sign in {"**": "^", "*": "·", "<=": "≤", ">=": "≥", " - ": " − "}.items():
+            text = text.replace(plain, sign)
+        return re.sub(r"\boo\b", "∞", re.sub(r"\bell\b", "ℓ", text))
 
     def power(self, base: str, exponent: int) -> str:
         return base + str(exponent).translate(self._HIGH)

@@ -8,17 +8,24 @@ from functools import cached_property
 from typing import Literal
 
 import sympy
+from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.errors import InputError, shortened
-from symsoqn.model.chain import Chain, State, probability_symbol
-from symsoqn.notation.names import KAPPA, THETA_TILDE, stem_and_index, unused_stem
+from symsoqn.model.balance import own_name, probability, total_name
+from symsoqn.model.chain import Chain, State
+from symsoqn.notation.display import ELLIPSIS, MAX_TERMS, aligned
+from symsoqn.notation.latex import Latex
+from symsoqn.notation.names import KAPPA, THETA_TILDE
+from symsoqn.notation.terms import Atom, Equation, Formula, Term, Verbatim, alone, term_of
+from symsoqn.notation.writing import Plain
 from symsoqn.progress import track
 from symsoqn.recursion.closing import blocks_of
-from symsoqn.recursion.distribution import StateMap, require_chain
+from symsoqn.recursion.distribution import require_chain
 from symsoqn.recursion.equations import balance_rows
 from symsoqn.recursion.forms import Form, by_seed, linear_forms
 from symsoqn.recursion.limits import is_readable, require_compact, require_derivable
+from symsoqn.recursion.mappings import StateMap
 from symsoqn.recursion.paper import SUBSTITUTION_LABELS
 from symsoqn.recursion.plan import Plan, make_plan
 from symsoqn.recursion.symbolic import SymbolicRun
@@ -62,24 +69,33 @@ class Step:
             for seed, factor in self._form.coefficients(self._model._ring).items()
         ]
 
-    def _subject(self) -> sympy.Expr:
+    def _written(self, *, factor: bool = True) -> Equation:
+        terms = [
+            term_of(value, None if kappa == 1 else Atom(kappa.name), factor=factor)
+            for kappa, value in self._terms()
+        ]
+        # The κ's come first, so that a negative constant is not the first thing read.
+        right = (*terms[1:], terms[0]) if terms and terms[0].times is None else tuple(terms)
+        return Equation(self._subject(), right or (Term(fmpq(0)),))
+
+    def _subject(self) -> Formula:
         if self.kind == "normalise":
-            return sympy.Symbol("S")
+            return alone(total_name(self._model))
         if self.kind == "close":
-            return self.kappa or sympy.S.Zero
-        return probability_symbol(self.state, THETA_TILDE)
+            return alone(Atom(self.kappa.name)) if self.kappa else (Term(fmpq(0)),)
+        return alone(probability(self.state, THETA_TILDE))
+
+    def _shown(self) -> Equation:
+        return (
+            self._written() if len(self._form.numerator) <= MAX_TERMS else Equation(self._subject(), ELLIPSIS)
+        )
 
     def __repr__(self) -> str:
-        value = self.expression if len(self._form.numerator) < 200 else "..."
-        return f"<Step {self.label}: {self._subject()} = {shortened(value, 200)}>"
+        value = self.expression if len(self._form.numerator) <= MAX_TERMS else "..."
+        return f"<Step {self.label}: {Plain().formula(self._subject())} = {shortened(value, 200)}>"
 
-    def _row(self) -> str:
-        value = sympy.latex(self.expression) if len(self._form.numerator) < 200 else r"\dots"
-        subject = sympy.latex(self._subject()).replace(r"\theta_{tilde}", r"\widetilde{\theta}")
-        return rf"&\text{{{self.label}}} & {subject} &= {value}"
-
-    def _repr_latex_(self) -> str:
-        return rf"$$\begin{{aligned}}{self._row()}\end{{aligned}}$$"
+    def _repr_latex_(self) -> str | None:
+        return aligned([self._shown()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,10 +111,13 @@ class Derivation:
     @property
     def unnormalised(self) -> Mapping[State, sympy.Expr]:
         """The last expression found for each θ̃(state)."""
-        return StateMap(self.model, self._expression_of)
+        return StateMap(self.model, self._expression_of, self._formula_of)
 
     def _expression_of(self, state: State) -> sympy.Expr:
         return self._last_steps[self.model._representative(state)].expression
+
+    def _formula_of(self, state: State) -> Formula:
+        return self._last_steps[self.model._representative(state)]._shown().right
 
     @cached_property
     def _last_steps(self) -> dict[State, Step]:
@@ -111,9 +130,14 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation of {self.model!r} in {len(self.steps)} steps>"
 
-    def _repr_latex_(self) -> str:
-        rows = [step._row() for step in self.steps[:40]] + [r"&\vdots"] * (len(self.steps) > 40)
-        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+    def _repr_latex_(self) -> str | None:
+        def labelled(step: Step) -> Equation:
+            shown = step._shown()
+            return Equation(
+                alone(Verbatim(rf"\text{{{step.label}}}\quad {Latex().formula(shown.left)}")), shown.right
+            )
+
+        return aligned(map(labelled, self.steps))
 
 
 def derive(model: Chain, *, form: str = "auto", limit: bool = True) -> Derivation:
@@ -153,7 +177,7 @@ def solve_compact(model: Chain, *, limit: bool = True) -> Derivation:
 
 def _kappas(model: Chain, plan: Plan, substituted: bool) -> tuple[sympy.Expr, ...]:
     """One name serves all sweeps if each κ is gone before the next comes."""
-    stem = unused_stem(f"{KAPPA} chi omega", {stem_and_index(symbol.name)[0] for symbol in model.symbols})
+    stem = own_name(model, f"{KAPPA} chi omega")
     kinds = [step.kind for step in plan.steps if step.kind != "use"][1:]
     one_at_a_time = substituted and kinds == ["seed", "close"] * (len(kinds) // 2)
     names = (stem if one_at_a_time else f"{stem}{seed}" for seed in range(1, len(plan.seeds)))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from types import MappingProxyType
+from itertools import chain
 from typing import Any
 
 import sympy
@@ -13,13 +13,16 @@ from flint import fmpq
 
 from symsoqn.algebra.polynomials import Polynomial, homogenised
 from symsoqn.algebra.quotient import Quotient
-from symsoqn.errors import InputError, StateError, shortened
-from symsoqn.frozen import Frozen
-from symsoqn.model.chain import Chain, State, probability_symbol
+from symsoqn.errors import InputError, shortened
+from symsoqn.model.balance import denominator_name, probability
+from symsoqn.model.chain import Chain, State
 from symsoqn.model.events import state_function
 from symsoqn.model.network import Network
 from symsoqn.model.rates import Rate, adoption, exact
+from symsoqn.notation.display import MAX_TERMS, aligned, shown
+from symsoqn.notation.terms import Equation, Formula, alone, term_of
 from symsoqn.recursion.kernel import Weights, certified_weights
+from symsoqn.recursion.mappings import Marginal, StateMap
 
 
 def solve(model: Chain, *, limit: bool = True) -> Distribution:
@@ -34,35 +37,6 @@ def require_chain(model: object) -> Chain:
     if not isinstance(model, Chain):
         raise InputError(f"{shortened(repr(model))} is no model. Give a Network((3, 2)) or a Chain.")
     return model
-
-
-class StateMap(Frozen, Mapping[State, sympy.Expr]):
-    """A read-only mapping over a model's states that builds each value when it is asked for."""
-
-    model: Chain
-    _value: Callable[[State], sympy.Expr]
-
-    def __init__(self, model: Chain, value: Callable[[State], sympy.Expr]) -> None:
-        self._set(model=model, _value=value)
-
-    def __getitem__(self, state: State) -> sympy.Expr:
-        return self._value(self.model._checked(state))
-
-    def __iter__(self) -> Iterator[State]:
-        return iter(self.model.states)
-
-    def __len__(self) -> int:
-        return self.model._size
-
-    def __contains__(self, state: object) -> bool:
-        try:
-            self.model._checked(state)
-        except StateError:
-            return False
-        return True
-
-    def __repr__(self) -> str:
-        return f"<mapping over the {len(self)} states of {self.model!r}>"
 
 
 class Distribution(StateMap):
@@ -89,7 +63,7 @@ class Distribution(StateMap):
     @property
     def unnormalised(self) -> Mapping[State, sympy.Expr]:
         """θ̃, which is 1 at the state where the derivation starts: (b1, 0) in the paper's algorithm."""
-        return StateMap(self.model, self._unnormalised_expression)
+        return StateMap(self.model, self._unnormalised_expression, self._unnormalised_formula)
 
     def probability(self, event: str | Callable[[State], bool] | Collection[State]) -> sympy.Expr:
         """Of a condition such as "Y1 = 0, Y2 > 1", a predicate on states, or a collection of states."""
@@ -105,7 +79,7 @@ class Distribution(StateMap):
 
     def marginal(self, location: int) -> Mapping[int, sympy.Expr]:
         """The law of the stock at a location. Locations count from 1, as in the paper."""
-        return MappingProxyType({stock: p.expression() for stock, p in enumerate(self._marginal(location))})
+        return Marginal(location, self._marginal(location))
 
     def expectation(self, function: str | Callable[[State], Rate]) -> sympy.Expr:
         """The mean of a formula such as "Y1*Y2", or of a function of the state."""
@@ -148,18 +122,17 @@ class Distribution(StateMap):
     def __repr__(self) -> str:
         return f"<Distribution over the {len(self)} states of {self.model!r}>"
 
-    def _repr_latex_(self) -> str:
-        if self._terms > 1_000 or self._digits > 200 or len(self) > 100:
+    def _repr_latex_(self) -> str | None:
+        if len(self._weights.total) > MAX_TERMS:
             return rf"$\theta\text{{ on {len(self)} states, with {self._terms} terms in its weights}}$"
-        name = sympy.Symbol("C" if "C" not in map(str, self.model.symbols) else "C_theta")
-        rows = [
-            f"{sympy.latex(probability_symbol(state))} &= "
-            rf"\frac{{{sympy.latex(sympy.factor(self.weight(state)))}}}"
-            rf"{{{sympy.latex(name)}}}"
-            for state in self
-        ]
-        rows.append(f"{sympy.latex(name)} &= {sympy.latex(self.denominator)}")
-        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+        ring, name = self.model._ring, denominator_name(self.model)
+        if self._denominator.is_constant():
+            return aligned(Equation(alone(probability(state)), shown(self._theta(state))) for state in self)
+        rows = (
+            Equation(alone(probability(k)), (term_of(ring.quotient(self._weight(k))).over(name),))
+            for k in self
+        )
+        return aligned(chain([Equation(alone(name), (term_of(ring.quotient(self._denominator)),))], rows))
 
     # What follows gives the other layers of this package the same values on FLINT.
 
@@ -210,6 +183,9 @@ class Distribution(StateMap):
 
     def _unnormalised_expression(self, state: State) -> sympy.Expr:
         return self._unnormalised(state).expression()
+
+    def _unnormalised_formula(self, state: State) -> Formula:
+        return shown(self._unnormalised(state))
 
     def _probability(self, states: Iterable[State]) -> Quotient:
         return self._weighted(Counter(map(self.model._representative, states)))

@@ -1,25 +1,23 @@
 """What the templates see. Each part is worked out when a template first asks for it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 
-from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.quotient import Quotient, quotient_of
-from symsoqn.analysis.measures import Measures, measures
-from symsoqn.analysis.numeric import approximate, is_numeric
 from symsoqn.errors import CertificationError, LimitError
-from symsoqn.model.balance import balance_equation, probability
+from symsoqn.model.balance import balance_equation, denominator_name, total_name
 from symsoqn.model.chain import Chain, State, state_text
 from symsoqn.model.network import Network
-from symsoqn.notation.terms import Atom, Equation, Term, Verbatim, alone, term_of
+from symsoqn.notation.terms import Atom, Equation, Verbatim, alone, term_of
 from symsoqn.recursion.derivation import Derivation, derive, solve_compact
 from symsoqn.recursion.distribution import Distribution, solve
 from symsoqn.recursion.limits import estimate
 from symsoqn.recursion.reversible import is_known_reversible
 from symsoqn.rendering import diagrams, formulas
+from symsoqn.rendering.appendix_values import Values
 from symsoqn.rendering.displays import Typesetter
-from symsoqn.rendering.tables import measure_formula
 from symsoqn.theorems.proof import Proof
 from symsoqn.theorems.verification import verify
 
@@ -54,23 +52,19 @@ class Displayed:
 
 
 class Appendix:
-    def __init__(
-        self, model: Chain, typesetter: Typesetter, at: Chain | None, digits: int, limit: bool
-    ) -> None:
+    def __init__(self, model: Chain, typesetter: Typesetter, values: Values | None, limit: bool) -> None:
         self.model = model
         self.network = model if isinstance(model, Network) else None
         self.expanded = is_expanded(model)
         self.folded = bool(self.network and self.network._twins)
         self.measures_are_alike = bool(self.network and self.network._is_homogeneous)
         self.size = model._size
-        self.digits = digits
+        self.values = values
         self._typesetter = typesetter
         self._spelling = typesetter.spelling
-        self._valued = at or (None if model.symbols else model)
         self._limit = limit
-        self.has_values = self._valued is not None
-        self.denominator = self._spelling.atom(formulas.denominator_name(model))
-        self.total = self._spelling.atom(formulas.total_name(model))
+        self.denominator = self._spelling.atom(denominator_name(model))
+        self.total = self._spelling.atom(total_name(model))
 
     def name(self, name: str) -> str:
         return self._spelling.name(name)
@@ -78,12 +72,9 @@ class Appendix:
     def state(self, state: State) -> str:
         return self._spelling.atom(Atom("x", state_text(state)))[1:]
 
-    def _inline(self, equation: Equation) -> str:
-        return f"{self._spelling.formula(equation.left)} = {self._spelling.formula(equation.right)}"
-
     def _with_names(self, equations: Sequence[Equation], last: int = 0) -> Displayed:
         """The `last` equation, if there is one, defines the denominator. That is done only once."""
-        if last and formulas.denominator_name(self.model) in self._factor_names.values():
+        if last and denominator_name(self.model) in self._factor_names.values():
             equations, last = equations[:-1], 0
         named, definitions = formulas.Abbreviations(self.model, equations, self._factor_names).apply(
             equations
@@ -116,12 +107,13 @@ class Appendix:
         return self._typesetter.display(formulas.given_rates(self.network)) if self.network else ""
 
     @cached_property
+    def service_rates(self) -> list[str]:
+        return formulas.service_rates(self.network, self._spelling) if self.network else []
+
+    @cached_property
     def queue_conditions(self) -> list[str]:
-        """The conditions for ergodicity that are still open, if they are short."""
-        queues = self.network.queues if self.network and self.network.service_rates else ()
-        written = [
-            self._spelling.expression(queue.ergodicity) for queue in queues if queue.ergodicity.free_symbols
-        ]
+        """Left out if one is too long for running text."""
+        written = formulas.stability_conditions(self.network, self._spelling) if self.network else []
         return written if all(len(each) < 80 for each in written) else []
 
     @cached_property
@@ -176,7 +168,7 @@ class Appendix:
                     first.label if first.label == last.label else f"{first.label}--{last.label}",
                     [self.state(step.balance_of) for step in passage.steps],
                     first.kappa and self.name(first.kappa.name),
-                    self._inline(passage.equations[0]),
+                    self._spelling.equation(passage.equations[0]),
                     ""
                     if first.kind == "seed"
                     else self._typesetter.display(passage.equations, "," if passage.definitions else "."),
@@ -208,84 +200,43 @@ class Appendix:
             )
         return self._with_names(self._expanded_forms, self._shares_denominator)
 
-    def _measured(self, result: Measures) -> list[tuple[str, Quotient]]:
-        """The measures from which the others follow, each under its formula."""
-        rows = []
-        for j, group in enumerate(result.locations, 1):
-            values = group._scalars()
-            rows += [
-                (f"P(Y_{{{j}}}=0)", values["stockout_probability"]),
-                (f"E[Y_{{{j}}}]", values["mean_stock"]),
-            ]
-            if self.measures_are_alike:
-                break
-        return rows
-
     def measures(self, define_denominator: bool) -> Displayed:
-        theta, name = self._theta, formulas.denominator_name(self.model)
-        total = self.model._ring.quotient(theta._denominator)
-        equations = []
-        for label, value in self._measured(measures(solve(self._inventories(self.model), limit=self._limit))):
-            term: Term = term_of(value * total).over(name) if self._shares_denominator else term_of(value)
-            equations.append(Equation(alone(Verbatim(label)), (term,)))
+        """Those from which the others follow."""
+        theta, name = self._theta, denominator_name(self.model)
+        total, equations = self.model._ring.quotient(theta._denominator), []
+        for j in range(1 if self.measures_are_alike else len(theta._network.base_stock)):
+            empty = theta._probability(state for state in theta if state[j] == 0)
+            for label, value in (
+                (f"P(Y_{{{j + 1}}}=0)", empty),
+                (f"E[Y_{{{j + 1}}}]", theta._mean(itemgetter(j))),
+            ):
+                term = term_of(value * total).over(name) if self._shares_denominator else term_of(value)
+                equations.append(Equation(alone(Verbatim(label)), (term,)))
         definition = [Equation(alone(name), (term_of(total),))] * (
             define_denominator and self._shares_denominator
         )
         return self._with_names(equations + definition, len(definition))
 
-    @staticmethod
-    def _inventories(model: Chain) -> Chain:
-        return model._with(service_rates=None) if isinstance(model, Network) else model
-
     @cached_property
-    def queue_lengths(self) -> str:
-        """Those that are rational functions. The others would not break across lines."""
+    def _mean_lengths(self) -> dict[int, Quotient | None]:
+        """None for one that is no rational function, as it could not be broken into lines."""
         queues = self.network.queues if self.network and self.network.service_rates else ()
         values = {queue.location: quotient_of(queue.mean_length) for queue in queues}
-        return self._typesetter.display(
-            Equation(alone(Verbatim(f"E[X_{{{j}}}]")), (term_of(value),))
+        return {
+            j: value if all(each.is_Symbol for each in value.generators) else None
             for j, value in values.items()
-            if all(each.is_Symbol for each in value.generators)
+        }
+
+    @property
+    def queue_lengths(self) -> str:
+        found = ((j, value) for j, value in self._mean_lengths.items() if value is not None)
+        return self._typesetter.display(
+            Equation(alone(Verbatim(f"E[X_{{{j}}}]")), (term_of(value),)) for j, value in found
         )
 
-    @cached_property
-    def point(self) -> list[str]:
-        """The values at which the table is taken, beyond those that the model has already."""
-        if not isinstance(self._valued, Network) or not self.network:
-            return []
-        known = set(map(self._inline, formulas.given_rates(self.network)))
-        return [text for text in map(self._inline, formulas.given_rates(self._valued)) if text not in known]
-
-    def _table(self, heading: str, values: Iterable[tuple[str, Quotient]]) -> str:
-        rows = [
-            (label, rounded(approximate(value, self.digits), self.digits))
-            for label, value in values
-            if is_numeric(value)
-        ]
-        return self._typesetter.table(
-            [rf"\text{{{heading}}}", r"\text{value}"],
-            [[label, self._spelling.decimal(text)] for label, text in rows],
-        ) or self._typesetter.display(
-            Equation(alone(Verbatim(label)), alone(Verbatim(self._spelling.decimal(text))))
-            for label, text in rows
-        )
-
-    @cached_property
-    def _values(self) -> Distribution:
-        assert self._valued is not None
-        return solve(self._valued, limit=self._limit)
-
-    @cached_property
-    def value_table(self) -> str:
-        theta = self._values
-        return self._table("state", ((self._spelling.atom(probability(k)), theta._theta(k)) for k in theta))
-
-    @cached_property
-    def measure_table(self) -> str:
-        result, rows = measures(self._values), []
-        for location, name, value in result._rows():
-            rows.append((measure_formula(name, location, self._spelling), value))
-        return self._table("measure", rows)
+    @property
+    def other_queues(self) -> list[int]:
+        return [j for j, value in self._mean_lengths.items() if value is None]
 
     @cached_property
     def proofs(self) -> Sequence[Proof] | None:

@@ -110,8 +110,9 @@ class Typesetter:
             [r"@{\quad}".join(f"p{{{width:.2f}em}}" for width in widths)] * groups
         )
         lines = [r"\begin{center}\renewcommand{\arraystretch}{1.15}\setlength{\lineskip}{0pt}"]
-        for start in range(0, len(rows), groups * ROWS_PER_BLOCK):
-            block = rows[start : start + groups * ROWS_PER_BLOCK]
+        size = groups * ROWS_PER_BLOCK if groups > 1 else len(rows)
+        for start in range(0, len(rows), size):
+            block = rows[start : start + size]
             height = -(-len(block) // groups)
             body = [_row([cell for row in block[line::height] for cell in row]) for line in range(height)]
             body[0] = "\n".join([r"\toprule", _row([*header] * groups) + r" \midrule", body[0]])

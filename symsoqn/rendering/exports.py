@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from symsoqn.model.balance import balance_equation, probability
 from symsoqn.model.chain import State
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA_TILDE
-from symsoqn.notation.terms import Equation, term_of
+from symsoqn.notation.terms import term_of
 from symsoqn.notation.writing import Mathematica, Plain
 from symsoqn.progress import track
 from symsoqn.recursion.derivation import Derivation
@@ -51,7 +52,7 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> Lines:
 def _inert(cell: object) -> str:
     """A spreadsheet would run a cell that starts with a sign. In brackets it is text, of the same value."""
     text = str(cell)
-    is_number = text.removeprefix("-").replace(".", "", 1).replace("e-", "", 1).replace("e", "", 1).isdigit()
+    is_number = re.fullmatch(r"-[0-9][0-9./]*(?:e-?[0-9]+)?", text)
     return f"({text})" if text.startswith(("=", "+", "-", "@")) and not is_number else text
 
 
@@ -70,6 +71,10 @@ def network_fields(network: Network) -> dict[str, Any]:
         plain.formula(each.left): plain.formula(each.right) for each in formulas.given_rates(network)
     }:
         fields["rates"] = rates
+    if network.service_rates is not None:
+        fields["service_rates"] = [
+            list(map(str, mu)) if isinstance(mu, tuple) else str(mu) for mu in network.service_rates
+        ]
     return fields
 
 
@@ -162,10 +167,6 @@ def compact_csv(derivation: Derivation, network: Network) -> Lines:
     )
 
 
-def _written(equation: Equation, spelling: Plain) -> str:
-    return f"{spelling.formula(equation.left)} = {spelling.formula(equation.right)}"
-
-
 def derivation_json(derivation: Derivation, network: Network) -> Lines:
     plain = Plain()
 
@@ -174,7 +175,7 @@ def derivation_json(derivation: Derivation, network: Network) -> Lines:
             entry: dict[str, object] = {"label": step.label, "kind": step.kind}
             if step.kind in ("use", "close"):
                 used = balance_equation(network, step.balance_of, THETA_TILDE, folded=True)
-                entry |= {"balance_of": step.balance_of, "equation": _written(used, plain)}
+                entry |= {"balance_of": step.balance_of, "equation": plain.equation(used)}
             entry |= {} if step.state is None else {"state": step.state}
             entry |= {} if step.kappa is None else {"kappa": step.kappa.name}
             yield entry | {"expression": plain.formula(equation.right)}
@@ -191,7 +192,7 @@ def generator_json(network: Network) -> Lines:
         for (source, target), rate in network.transitions.items()
     )
     equations = (
-        {"state": state, "equation": _written(balance_equation(network, state), plain)}
+        {"state": state, "equation": plain.equation(balance_equation(network, state))}
         for state in network.states
     )
     return json_lines(

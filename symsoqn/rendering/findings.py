@@ -13,6 +13,7 @@ from symsoqn.model.network import Network
 from symsoqn.model.queues import Queue
 from symsoqn.notation.terms import Equation, Verbatim, alone, term_of
 from symsoqn.rendering.exports import json_lines, network_fields
+from symsoqn.rendering.formulas import service_rates
 from symsoqn.rendering.page import Lines, Page, settings
 from symsoqn.theorems.proof import Verification
 
@@ -50,8 +51,12 @@ def _condition(queue: Queue, page: Page) -> str:
 def queues_text(page: Page, network: Network) -> Lines:
     yield from page.heading("Customer queues", network)
     theta, pi = page.name("theta"), page.name("pi")
-    laws = f" {page.spelling.times} ".join(page.name(f"xi{j}", f"n{j}") for j in network._locations)
+    laws = f" {page.spelling.times} ".join(
+        page.name(f"xi{j}", page.name(f"n{j}")) for j in network._locations
+    )
     yield f"{pi}(n, k) = {laws} {page.spelling.times} {theta}(k), with {theta} as `symsoqn solve` gives it"
+    if rates := service_rates(network, page.spelling):
+        yield from page.prose(f"Service rates: {', '.join(rates)}")
     for queue in network.queues:
         yield from ("", f"Location {queue.location}: ergodic {_condition(queue, page)}")
         constant = page.name(f"C{queue.location}")

@@ -10,10 +10,10 @@ from flint import fmpq
 
 from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.quotient import quotient_of
-from symsoqn.model.balance import probability
+from symsoqn.model.balance import denominator_name, own_name, probability, total_name
 from symsoqn.model.chain import Chain, State
 from symsoqn.model.network import Network
-from symsoqn.notation.names import THETA, THETA_TILDE, stem_and_index, unused_stem
+from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.terms import Atom, Base, Bracket, Equation, Factor, Formula, Term, alone, term_of
 from symsoqn.notation.writing import Plain
 from symsoqn.progress import track
@@ -26,18 +26,6 @@ MAX_FACTORED_TOTAL = 40_000
 FactorNames = dict[Bracket, Atom]
 
 
-def own_name(model: Chain, candidates: str) -> str:
-    return unused_stem(candidates, {stem_and_index(symbol.name)[0] for symbol in model.symbols})
-
-
-def denominator_name(model: Chain) -> Atom:
-    return Atom(own_name(model, "C D Z"))
-
-
-def total_name(model: Chain) -> Atom:
-    return Atom(own_name(model, "S T U"))
-
-
 def given_rates(network: Network) -> list[Equation]:
     """The rates that are not simply their own symbol."""
     rates = network._named_rates.items()
@@ -46,6 +34,27 @@ def given_rates(network: Network) -> list[Equation]:
         for name, rate in rates
         if str(rate) != name
     ]
+
+
+def service_rates(network: Network, spelling: Plain) -> list[str]:
+    """Each service rate that was given, as μ_j(n) = ..., with the head of a table in front."""
+    written = []
+    for j, service in enumerate(network.service_rates or (), 1):
+        *head, tail = service if isinstance(service, tuple) else (service,)
+        lengths = [*map(str, range(1, len(head) + 1)), f"n>{len(head)}" if head else "n"]
+        if str(tail) != f"mu{j}" or head:
+            name = spelling.name(f"mu{j}")
+            written += [
+                f"{name}({n}) = {spelling.expression(rate)}"
+                for n, rate in zip(lengths, [*head, tail], strict=True)
+            ]
+    return written
+
+
+def stability_conditions(network: Network, spelling: Plain) -> list[str]:
+    """Those of the queues' conditions for ergodicity that the rates leave open."""
+    queues = network.queues if network.service_rates is not None else ()
+    return [spelling.expression(queue.ergodicity) for queue in queues if queue.ergodicity is not sympy.true]
 
 
 def closed_forms(
@@ -93,23 +102,6 @@ def generator_cells(model: Chain, spelling: Plain, zero: str, diagonal: str | No
     return rows
 
 
-def step_equation(step: Step, *, factor: bool = True) -> Equation:
-    terms = [
-        term_of(value, None if kappa == 1 else Atom(kappa.name), factor=factor)
-        for kappa, value in step._terms()
-    ]
-    # The κ's come first, so that a negative constant is not the first thing read.
-    right = (*terms[1:], terms[0]) if terms and terms[0].times is None else tuple(terms)
-    left: Formula = (Term(fmpq(0)),)
-    if step.kind == "normalise":
-        left = alone(total_name(step._model))
-    elif step.kind != "close":
-        left = alone(probability(step.state, THETA_TILDE))
-    elif step.kappa is not None:
-        left = alone(Atom(step.kappa.name))
-    return Equation(left, right or (Term(fmpq(0)),))
-
-
 def normalised_start(derivation: Derivation) -> Equation:
     """θ = 1/S at the state where θ̃ = 1."""
     return Equation(
@@ -119,7 +111,7 @@ def normalised_start(derivation: Derivation) -> Equation:
 
 def step_equations(derivation: Derivation) -> Iterator[Equation]:
     factor = derivation._terms <= MAX_FACTORED_TOTAL
-    return (step_equation(step, factor=factor) for step in track(derivation.steps, "Writing"))
+    return (step._written(factor=factor) for step in track(derivation.steps, "Writing"))
 
 
 def sweep_numbers(steps: Iterable[Step]) -> list[int]:

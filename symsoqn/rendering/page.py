@@ -21,10 +21,7 @@ def settings(network: Network, spelling: Plain) -> str:
     routing = network.routing if isinstance(network.routing, str) else "own"
     parts = [f"b = ({', '.join(map(str, network.base_stock))})", f"routing = {routing}"]
     parts += ["transfer = yes"] * (network.transfer_rate is not None)
-    parts += [
-        f"{spelling.formula(each.left)} = {spelling.formula(each.right)}"
-        for each in formulas.given_rates(network)
-    ]
+    parts += [spelling.equation(each) for each in formulas.given_rates(network)]
     return ", ".join(parts)
 
 
@@ -37,6 +34,12 @@ class Page:
 
     def heading(self, title: str, network: Network) -> Lines:
         yield from (title, settings(network, self.spelling), "")
+
+    def about_queues(self, network: Network) -> Lines:
+        if rates := formulas.service_rates(network, self.spelling):
+            yield from self.prose(f"Service rates: {', '.join(rates)}")
+        if conditions := formulas.stability_conditions(network, self.spelling):
+            yield from self.prose(f"These hold while the queues are stable: {' and '.join(conditions)}")
 
     def prose(self, text: str, indent: int = 0) -> list[str]:
         return textwrap.wrap(text, self.width, subsequent_indent=" " * indent, break_on_hyphens=False)

@@ -12,14 +12,16 @@ from flint import arb, fmpq
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.measures import Measures
-from symsoqn.analysis.numeric import approximate, function_of
+from symsoqn.analysis.numeric import RateFunction, approximate
 from symsoqn.analysis.sweep import Sweep, meets
 from symsoqn.errors import InputError, OutputError, shortened, suggestion
 from symsoqn.model.rates import Rate, exact
 from symsoqn.notation.latex import Latex
 from symsoqn.notation.names import is_letter
+from symsoqn.notation.writing import Unicode
 from symsoqn.recursion.distribution import Distribution
 from symsoqn.rendering.files import require_writable, write_whole
+from symsoqn.rendering.formulas import given_rates
 from symsoqn.rendering.tables import words
 
 if TYPE_CHECKING:
@@ -130,6 +132,7 @@ def _distribution(axes: Axes, theta: Distribution) -> None:
     if len(network.base_stock) == 1:
         axes.bar(range(len(theta)), [_float(theta._theta(state)) for state in theta])
         axes.set(xlabel="stock $k_1$", ylabel=r"$\theta(k_1)$")
+        axes.locator_params(axis="x", integer=True)
         return
     groups: dict[tuple[int, int], list[Any]] = {}
     for state in theta:
@@ -175,6 +178,8 @@ def _cost(axes: Axes, result: Sweep) -> None:
 
 
 def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: tuple[Rate, Rate]) -> None:
+    if not isinstance(between, Sequence) or len(between) != 2:
+        raise InputError(f"The plot's range is {shortened(between)}. Give two numbers, such as (1, 8).")
     low, high = (exact(end, "an end of the plot's range", ()) for end in between)
     if not (low.is_Rational and high.is_Rational and 0 < low < high):
         raise InputError(
@@ -197,7 +202,7 @@ def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: 
             raise InputError(f"There is no measure {shortened(measure)} here. {suggestion(measure, names)}")
         valid = [_is_valid(result, free[0], point) for point in points]
         for colour, (location, value) in enumerate(rows):
-            function = function_of(value, free)
+            function = RateFunction(value, free)
             axes.plot(
                 points,
                 [function(point) if ok else float("nan") for point, ok in zip(points, valid, strict=True)],
@@ -205,7 +210,9 @@ def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: 
                 linestyle=("-", "--", ":", "-.")[style % 4],
                 label=", ".join(filter(None, [f"location {location}" * bool(location), _text(str(label))])),
             )
-    by = next(iter(results.values()))._by
+    first = next(iter(results.values()))
+    by, rates = first._by, ", ".join(map(Unicode().equation, given_rates(first.network)))
+    axes.set_title(_text(f"b = {first.network.base_stock}" + f", {rates}" * bool(rates)), size="medium")
     axes.set(
         xlabel=f"${Latex().name(free[0])}$" if is_letter(free[0]) else _text(free[0]),
         ylabel=_text(words(measure) + "".join(f", derivative by {name}" for name in by)),

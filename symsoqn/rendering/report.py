@@ -14,16 +14,17 @@ from symsoqn.errors import InputError, LimitError, shortened, suggestion
 from symsoqn.model.chain import Chain
 from symsoqn.model.network import Network
 from symsoqn.model.rates import Rate
-from symsoqn.notation.latex import checked_name, escaped
-from symsoqn.notation.names import stem_and_index
+from symsoqn.notation.latex import escaped
 from symsoqn.notation.writing import Plain
 from symsoqn.recursion.distribution import require_chain
 from symsoqn.recursion.limits import estimate, require_listable
 from symsoqn.rendering.appendix import Appendix, is_expanded
+from symsoqn.rendering.appendix_values import Values
 from symsoqn.rendering.displays import FRAGMENT_WIDTH, Typesetter
 from symsoqn.rendering.files import require_writable, write_whole
 from symsoqn.rendering.page import settings
 from symsoqn.rendering.pdf import write_pdf
+from symsoqn.rendering.renaming import checked_names
 from symsoqn.rendering.widths import points
 
 SECTIONS = (
@@ -74,16 +75,16 @@ def report(
         )
     text_width = points(STANDALONE_WIDTH if width is None else width)
     typesetter = Typesetter(
-        FRAGMENT_WIDTH if fragment and width is None else text_width / _EM[size], _renamed(model, names or {})
+        FRAGMENT_WIDTH if fragment and width is None else text_width / _EM[size],
+        checked_names(model, names or {}),
     )
-    valued = model.at(**at) if at else None
-    if valued is not None and valued.symbols:
-        raise InputError(
-            f"The table of values also needs {', '.join(map(str, valued.symbols))}. Give each a number."
-        )
+    if not isinstance(at or {}, Mapping) or not isinstance(title or "", str):
+        raise InputError('Give `at` as a dict, such as {"nu": 3}, and the title as text.')
+    has_values = at or not model.symbols or (sections is not None and "values" in chosen)
+    values = Values(model, at or {}, typesetter, checked_digits(digits), limit) if has_values else None
     if limit:
         require_listable(model)
-        _require_pages(_pages_ahead(model, valued is not None), chosen)
+        _require_pages(_pages_ahead(model, values is not None), chosen)
 
     described = settings(model, Plain()) if isinstance(model, Network) else None
     default_title = (
@@ -92,7 +93,7 @@ def report(
         else "Stationary distribution"
     )
     variables = {
-        "a": Appendix(model, typesetter, valued, checked_digits(digits), limit),
+        "a": Appendix(model, typesetter, values, limit),
         "sections": chosen,
         "fragment": fragment,
         "title": escaped(default_title.replace(",)", ")") if title is None else title),
@@ -133,25 +134,6 @@ def _chosen(sections: Sequence[str] | None) -> list[str]:
     return [name for name in SECTIONS if name in wanted]
 
 
-def _renamed(model: Chain, names: Mapping[str, str]) -> dict[str, str]:
-    symbols = [*map(str, model.symbols), *(model._named_rates if isinstance(model, Network) else ())]
-    known = [name for name in symbols if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name)]
-    known = [
-        *dict.fromkeys(
-            [*known, *(stem_and_index(name)[0] for name in known), "mu", "kappa", "theta", "theta_tilde"]
-        )
-    ]
-    for name in names:
-        if name not in known:
-            raise InputError(f"There is no symbol {shortened(name)} to rename. {suggestion(name, known)}")
-    if len(set(names.values())) < len(names):
-        raise InputError("Two symbols would get the same name. Give each its own.")
-    renamed = {name: checked_name(name, latex) for name, latex in sorted(names.items())}
-    if "theta" in renamed:
-        renamed.setdefault("theta_tilde", rf"\widetilde{{{renamed['theta']}}}")
-    return renamed
-
-
 def _prefix(prefix: str | None, identity: str) -> str:
     if prefix is None:
         return "symsoqn-" + hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:6]
@@ -162,7 +144,7 @@ def _prefix(prefix: str | None, identity: str) -> str:
     return prefix
 
 
-def _pages_ahead(model: Chain, has_point: bool) -> dict[str, float]:
+def _pages_ahead(model: Chain, has_values: bool) -> dict[str, float]:
     """The pages of each section, estimated before any of the work. A page is 45 ems wide here."""
     size, transitions = estimate(model), len(getattr(model, "base_stock", (0, 0))) + 1
     per_line = 45 / (6 + min(size.digits, size.digits * 3 // size.seeds) / 2)
@@ -172,7 +154,7 @@ def _pages_ahead(model: Chain, has_point: bool) -> dict[str, float]:
         "balance": size.states * (1 + transitions // 4) / LINES_PER_PAGE,
         "derivation": compact,
         "closed-forms": 2 * size.states / LINES_PER_PAGE if is_expanded(model) else compact,
-        "values": model._size / 3 / LINES_PER_PAGE if has_point or not model.symbols else 0,
+        "values": model._size / 3 / LINES_PER_PAGE if has_values else 0,
     }
 
 

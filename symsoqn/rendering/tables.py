@@ -11,8 +11,10 @@ from symsoqn.analysis.sweep import Point, Sweep, meets
 from symsoqn.errors import InputError
 from symsoqn.notation.latex import Latex, escaped
 from symsoqn.notation.terms import Equation, Verbatim, alone, term_of
+from symsoqn.notation.writing import Plain
 from symsoqn.rendering.displays import Typesetter
 from symsoqn.rendering.exports import csv_lines, exact, json_lines, network_fields
+from symsoqn.rendering.formulas import stability_conditions
 from symsoqn.rendering.page import Lines, Page, table
 
 DIGITS = 6
@@ -72,8 +74,9 @@ def measures_text(page: Page, result: Measures, digits: int | None, *, brief: bo
     if result._by:
         title = f"Derivatives of the performance measures by {' and '.join(map(page.name, result._by))}"
         if not {*result._by} <= {*map(str, result._symbols())}:
-            title += ", with the other rates held fixed"
+            title += ", at the given rates"
     yield from list(page.heading(title, result.network))[:2]
+    yield from page.about_queues(result.network)
     left_out, prefix = False, "".join(f"d/d{page.name(name)} " for name in result._by)
     for heading, rows in _sections(result):
         yield from ("", heading)
@@ -116,7 +119,13 @@ def _values(result: Measures, digits: int | None) -> dict[str, Any]:
 
 def measures_json(result: Measures, digits: int | None) -> Lines:
     by = {"derivative_by": result._by} if result._by else {}
-    document = network_fields(result.network) | by | _values(result, digits)
+    conditions = stability_conditions(result.network, Plain())
+    document = (
+        network_fields(result.network)
+        | ({"stable_if": conditions} if conditions else {})
+        | by
+        | _values(result, digits)
+    )
     return json_lines(document | {"locations": iter(document["locations"])})
 
 

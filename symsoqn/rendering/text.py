@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from symsoqn.algebra.decimals import rounded
-from symsoqn.model.balance import balance_equation, probability
+from symsoqn.model.balance import balance_equation, probability, total_name
 from symsoqn.model.chain import State, state_text
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA, THETA_TILDE
@@ -18,8 +18,8 @@ MAX_MATRIX_STATES = 30
 def distribution(
     page: Page, theta: Distribution, states: Sequence[State], unnormalised: bool, digits: int | None
 ) -> Lines:
-    kind = "measure, unnormalised" if unnormalised else "distribution"
-    yield from page.heading(f"Stationary {kind} of the inventories ({len(theta):,} states)", theta._network)
+    kind = "Unnormalised stationary measure" if unnormalised else "Stationary distribution"
+    yield from page.heading(f"{kind} of the inventories ({len(theta):,} states)", theta._network)
     if unnormalised and (anchor := theta.model._seed_order[0]) not in states:
         yield f"Scaled so that {page.name(THETA_TILDE, state_text(anchor))} = 1"
     for index, equation in enumerate(
@@ -123,7 +123,7 @@ def derivation(page: Page, derivation: Derivation) -> Lines:
                 yield from page.equation(used, indent + 2)
             yield from page.equation(equation, indent + 2)
         yield from page.where(passage.definitions, indent + 2)
-    total = page.name(formulas.total_name(derivation.model).name)
+    total = page.name(total_name(derivation.model).name)
     yield (
         " " * indent
         + f"Divide every {page.name(THETA_TILDE)} by {total} to get {page.name(THETA)}. For instance:"

@@ -37,6 +37,17 @@ def test_all_that_the_supplier_makes_is_sold(network):
     assert sold == result.supplier._values["utilisation"] * network._ring.convert(network.supplier_rate)
 
 
+def test_expectations_of_formulas_and_of_functions():
+    expected = sum(abs(k[0] - k[1]) * p for k, p in oracle.theta((3, 2), (1, 2), 3).items())
+    result = pickle.loads(
+        pickle.dumps(
+            measures(NUMERIC, expectations={"gap": lambda k: abs(k[0] - k[1]), "same": "abs(Y1 - Y2)"})
+        )
+    )
+    assert result.expectations["gap"] == result.expectations["same"] == expected
+    assert result.derivative("nu").expectations["gap"] == result.derivative("nu").expectations["same"] != 0
+
+
 def test_the_cost_follows_its_definition():
     theta = oracle.theta((3, 2), (1, 2), 3)
     stock = [sum(k[j] * p for k, p in theta.items()) for j in (0, 1)]
@@ -116,7 +127,7 @@ def test_the_product_form_and_the_sojourn_time_from_outside(beta):
 
 def test_a_function_of_the_rates_stays_accurate_at_high_degree_and_extreme_rates():
     theta = solve(Network((6, 6)))
-    function = as_function(theta[1, 5])
+    function = pickle.loads(pickle.dumps(as_function(theta[1, 5])))
     for rates in ((1e-3, 1e3, 1), (1e9, 1e9, 1e-9), (1e-200, 2e-200, 3e-200), (0.3, 0.7, 1.1)):
         first, second, nu = (Fraction(str(rate)) for rate in rates)
         assert math.isclose(function(*rates), oracle.theta((6, 6), (first, second), nu)[1, 5], rel_tol=1e-15)

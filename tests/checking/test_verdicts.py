@@ -35,6 +35,7 @@ def test_samples(name, lines):
     "text",
     [
         "theta(1,1) = nu^2/C, where C = 2 lambda1 lambda2 + nu(lambda1 + lambda2) + nu^2",
+        "Für den Zustand gilt theta(0,1) nu = lambda1 theta(1,1)\nСледовательно theta(0,0) = theta(0,0)",
         "k1, k2 are the stocks\ntheta(0,1) nu = lambda1 theta(1,1)",
         C + "theta(1,1) =\n   nu^2/C",
         C + "theta(1,1) = nu^2/C = \\\n  nu*nu/C",
@@ -161,7 +162,7 @@ def test_a_decimal_must_be_right_to_its_digits(decimal, verdict):
         ("thta(0,1) = lambda1 nu/C", 1, "Did you mean theta"),
         ("theta(2,1) = nu^2/C", 1, "(0, 0) to (1, 1)"),
         ("theta(1,1,1) = nu^2/C", 1, "0 orders"),
-        ("theta(1,1) = nu^2/C foo", 21, "brackets"),
+        ("theta(1,1) = nu^2/C foo", 21, "foo is unknown"),
         ("theta(1,1) = nu^2/C * foo", 23, "foo is unknown"),
         ("theta(1,1) = nu^2/C, + 1", 20, "comma"),
         ("theta(1,1) = nu^2/C ! 2", 21, "no meaning"),
@@ -257,6 +258,7 @@ def test_encodings_and_line_ends(encoding, nu, newline):
         "sep=;\nMy values;;\n;;\nK1;K2;Probability\n0;1;0,1364\n1;0;0,3727\n;;\n",
         'State,Value\n"(0, 1)","0,1364"\n"(1, 0)",37.27%\n',
         "k2\tk1\tvalue\tnote\n1\t0\t1.364E-01\tfine\n0\t1\t3.727E-01\t\n",
+        "k1,k2,theta\n0.0,1.0,０.１３６４\n1.0,0.0,0.3727\n",
         "0,1,0.1364\n1,0,0.3727\n",
     ],
 )

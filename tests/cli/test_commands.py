@@ -56,6 +56,36 @@ def test_measures_as_json(cli):
     assert document["decimals"]["supplier"]["utilisation"] == "0.771"
 
 
+@pytest.mark.parametrize(
+    ("settings", "rate", "slope"),
+    [
+        ("--homogeneous --set lambda1=1", "lambda1", "-138/289"),
+        ("--set lambda=1", "lambda1", "-69/289"),
+        ("--set lambda=rho*nu --set rho=1/3", "rho", "-414/289"),
+    ],
+)
+def test_a_derivative_moves_what_is_defined_by_the_rate(cli, settings, rate, slope):
+    run = cli(
+        "measures",
+        1,
+        1,
+        "--set",
+        "nu=3",
+        *settings.split(),
+        "--cost",
+        "holding=1",
+        "--derivative",
+        rate,
+        "--format",
+        "json",
+    )
+    assert json.loads(run.out)["cost"] == slope
+
+
+def test_measures_name_their_condition_for_stability(cli):
+    assert "stable: λ₁ < 2" in cli("measures", 1, "--set", "mu1=2").out
+
+
 def test_a_sweep_warns_at_the_edge_and_gives_the_same_on_two_cores(cli):
     alone, shared = (cli("sweep", *STUDY, "--format", "json", "--jobs", jobs) for jobs in (1, 2))
     assert (alone.status, alone.out) == (0, shared.out)
@@ -122,7 +152,7 @@ def test_check_as_json_with_the_levels_in_the_file(cli):
         ("verify --transfer", "base stocks"),
         ("report 500 500", "--no-limit"),
         ("check missing.txt 1 1", "missing.txt"),
-        ("check -", "base stocks are unknown"),
+        ("check -", "empty"),
         ("measures 1 1 --cost holdng=1", "Did you mean holding"),
         ("measures 1 1 --derivative rho", "no rate rho"),
         ("measures 1 1 --expectation Y3", "Y3"),

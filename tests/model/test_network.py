@@ -95,6 +95,7 @@ def test_results_come_back_in_the_users_symbols():
         ((1, 1), {"supplier_rate": 1j}, "Give a number"),
         ((1, 1), {"arrival_rates": (1, 2, 3)}, "3 entries"),
         ((1, 1), {"arrival_rates": (nu, sympy.Symbol("nu", positive=True))}, "Two different symbols"),
+        ((1, 1), {"arrival_rates": ("p - 1", "2 - 2p")}, "never both positive"),
         ((1, 1), {"routing": "strikt"}, "Did you mean strict"),
         ((1, 1, 1), {"transfer_rate": 1}, "two locations"),
         ((1, 1), {"routing": lambda state, levels: (0.5, 0.5)}, "full"),

@@ -3,7 +3,7 @@ import math
 import pytest
 import sympy
 
-from symsoqn import InputError, Network, as_function, solve
+from symsoqn import InputError, Network, as_function, measures, solve
 
 lambda1, mu1, n = sympy.symbols("lambda1 mu1 n")
 
@@ -65,7 +65,7 @@ def test_ergodicity(service, condition):
     assert queue(service).ergodicity == condition
 
 
-@pytest.mark.parametrize("service", [2, "min(n, 2)", [9, 9, 1], "1/n", "2 + 2/n", "lambda2/2"])
+@pytest.mark.parametrize("service", [2, "min(n, 2)", [9, 9, 1], "1/n", "2 + 2/n", "2 + 1/2^n", "lambda2/2"])
 def test_a_queue_known_not_to_be_ergodic_names_its_location(service):
     with pytest.raises(InputError, match="location 2 is not ergodic"):
         Network((1, 1), arrival_rates=(1, 2), service_rates=(5, service))
@@ -82,3 +82,18 @@ def test_the_joint_law_is_the_product():
     assert theta.joint((1, 2), (1, 1)) == sympy.Rational(1, 4) * sympy.Rational(4, 27) * sympy.Rational(9, 22)
     with pytest.raises(InputError, match="location 1"):
         solve(Network((1, 1))).at(lambda1=2, mu1=1)
+
+
+def test_the_boundary_of_ergodicity():
+    assert (queue("(n+3)/n", 1).constant, queue("(n+3)/n", 1).mean_length) == (sympy.Rational(3, 2), 1)
+    assert (queue("(n+2)/n", 1).constant, queue("(n+2)/n", 1).mean_length) == (2, sympy.oo)
+    assert queue("1 + 2/n + 1/n^3", 1).mean_length == sympy.oo
+    with pytest.raises(InputError, match="infinite"):
+        measures(Network((1,), arrival_rates=1, service_rates="(n+2)/n"))
+
+
+def test_a_slowly_converging_series():
+    weights = [1.0]
+    for length in range(1, 9000):
+        weights.append(weights[-1] / (1.01 + length**-3))
+    assert math.isclose(as_function(queue("1.01 + 1/n^3", 1).constant)(), sum(weights), rel_tol=1e-11)

@@ -149,6 +149,9 @@ def test_what_a_distribution_offers():
     )
     assert event.subs(values) == expected[0, 1] + expected[0, 2]
     assert theta.expectation("Y1*Y2/2").subs(values) == sum(k[0] * k[1] * p / 2 for k, p in expected.items())
+    assert theta.probability("Y1 = 0 or Y1 = 1 and Y2 = 0") == theta.probability(
+        lambda k: k[0] == 0 or k == (1, 0)
+    )
     z = sympy.Symbol("z")
     assert theta.expectation(lambda k: z ** k[0]).subs(values | {"z": 2}) == sum(
         2 ** k[0] * p for k, p in expected.items()
@@ -170,7 +173,8 @@ def test_results_are_immutable_can_be_pickled_and_display_as_mathematics():
     theta, derivation = solve(network), derive(network)
     with pytest.raises(TypeError):
         theta[0, 0] = 1
-    for result in (theta, derivation, derivation.steps[0]):
+    assert pickle.loads(pickle.dumps(theta.marginal(1))) == theta.marginal(1)
+    for result in (theta, theta.unnormalised, derivation, derivation.steps[0]):
         with pytest.raises(AttributeError):
             result.model = None
         assert pickle.loads(pickle.dumps(result)) == result

@@ -64,7 +64,7 @@ def test_the_python_module_with_signs_and_three_locations(cli, tmp_path, form):
 
 
 def test_a_cell_never_starts_a_spreadsheet_formula():
-    assert list(csv_lines([["-nu/2", "-0.5", "-1.5e-9", "1/2"]])) == ["(-nu/2),-0.5,-1.5e-9,1/2"]
+    assert list(csv_lines([["-nu/2", "-0.5", "-1.5e-9", "-1/2"]])) == ["(-nu/2),-0.5,-1.5e-9,-1/2"]
 
 
 def test_a_file_is_written_whole_or_not_at_all(tmp_path):

@@ -88,6 +88,13 @@ def test_figures_appear_only_where_they_are_readable():
     assert (folded.count(r"\node[state]"), folded.count("dashed]")) == (10, 3)
 
 
+def test_the_service_rates_behind_a_mean_are_stated():
+    source = report(Network((1, 1), service_rates=[[1, 4], "n^2"]), sections=["measures"])
+    assert r"\mu_{1}(1) = 1$, $\mu_{1}(n>1) = 4" in source
+    assert r"\lambda_{1} < 4" in source
+    assert r"j \in \{2\}" in source
+
+
 def test_own_templates_override_ours(tmp_path):
     (tmp_path / "source.tex.j2").write_text("Ours has << a.size >> states.\n")
     assert "Ours has 4 states." in report(Network((1, 1)), templates=tmp_path)
@@ -105,6 +112,11 @@ def test_own_templates_override_ours(tmp_path):
         ({"names": {"nu": "}{"}}, "cannot name"),
         ({"names": {"nu": "^^5cx"}}, "cannot name"),
         ({"names": {"nuu": "x"}}, "Did you mean nu"),
+        ({"names": {"nu": r"\lambda_{1}"}}, "look like lambda1"),
+        ({"names": {"nu": "C"}}, "uses already"),
+        ({"names": {"lambda": "b"}}, "uses already"),
+        ({"names": {"nu": r"\kappa"}}, "uses already"),
+        ({"sections": ["values"]}, "--at"),
         ({"prefix": "a}b"}, "prefix"),
         ({"title": "漢"}, "U\\+6F22"),
         ({"at": {"nu": 1}}, "lambda1, lambda2"),

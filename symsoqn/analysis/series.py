@@ -1,0 +1,87 @@
+"""Numbers for what is no rational function: exp(1/2), or a queue's series that has no closed form."""
+
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from math import prod
+
+import flint
+import sympy
+from flint import arb, fmpq
+
+from symsoqn.errors import InputError, LimitError, shortened
+
+MAX_SERIES_TERMS = 100_000
+
+
+@lru_cache(maxsize=256)  # a series recurs in several measures, and at every point of a sweep
+def number(expression: sympy.Expr, digits: int) -> fmpq:
+    summed = expression.replace(sympy.Sum, lambda summand, limits: _summed(summand, limits, digits))
+    value = summed.evalf(digits)
+    if not value.is_Number or not value.is_finite:
+        raise InputError(f"{shortened(expression)} has no finite value here. Check the rates.")
+    rational = sympy.Rational(value)
+    return fmpq(rational.p, rational.q)
+
+
+def _summed(summand: sympy.Expr, limits: sympy.Tuple, digits: int) -> sympy.Expr:
+    """Term by term, until the terms are negligible. SymPy's extrapolation does not see through the
+    products."""
+    index, first, last = limits
+    if last is not sympy.oo:
+        raise InputError(f"No decimal is known for a sum of {shortened(summand)}. Ask for the exact value.")
+    with flint.ctx.workdps(digits + 20):
+        term, total, negligible = _compiled(summand, index), arb(0), 0
+        scale = arb(10) ** digits
+        for n in range(int(first), int(first) + MAX_SERIES_TERMS):
+            value = term(n).mid()
+            total += value
+            negligible = negligible + 1 if abs(value) * scale <= abs(total) else 0
+            if negligible == 20:
+                mantissa, exponent = total.mid().man_exp()
+                return sympy.Float(int(mantissa), digits + 20) * sympy.Float(2, digits + 20) ** int(exponent)
+    raise LimitError(
+        f"A queue's series has not settled after {MAX_SERIES_TERMS:,} terms: the queue is unstable, "
+        "or nearly so. "
+        "Raise its service rate, or ask for exact values only (--format json)."
+    )
+
+
+def _compiled(expression: sympy.Expr, index: sympy.Symbol) -> Callable[[int], arb]:
+    """The expression as a function of the index, which must be called with ascending values."""
+    if expression == index:
+        return arb
+    if isinstance(expression, sympy.Product):
+        return _running_product(expression)
+    if not expression.has(index):
+        constant = arb(number(expression, flint.ctx.dps))
+        return lambda _: constant
+    parts = [_compiled(argument, index) for argument in expression.args]
+    operations: dict[type, Callable[[list[arb]], arb]] = {
+        sympy.Add: lambda values: sum(values, arb(0)),
+        sympy.Mul: lambda values: prod(values, start=arb(1)),
+        sympy.Pow: lambda values: values[0] ** values[1],
+        sympy.Min: lambda values: reduce(arb.min, values),
+        sympy.Max: lambda values: reduce(arb.max, values),
+        sympy.exp: lambda values: values[0].exp(),
+        sympy.log: lambda values: values[0].log(),
+        sympy.factorial: lambda values: (values[0] + 1).gamma(),
+    }
+    if (operation := operations.get(type(expression))) is None:
+        raise InputError(
+            f"No decimal is known for a series in {shortened(expression)}. Ask for the exact value."
+        )
+    return lambda n: operation([part(n) for part in parts])
+
+
+def _running_product(product: sympy.Product) -> Callable[[int], arb]:
+    ((ell, start, _),) = product.limits
+    factor, value, reached = _compiled(product.function, ell), arb(1), int(start) - 1
+
+    def up_to(n: int) -> arb:
+        nonlocal value, reached
+        while reached < n:
+            reached += 1
+            value *= factor(reached)
+        return value
+
+    return up_to

@@ -1,0 +1,69 @@
+"""Checks the LaTeX names that a user gives to symbols. A name may only draw a symbol, and only its own."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from symsoqn.errors import InputError, shortened, suggestion
+from symsoqn.model.balance import denominator_name, own_name, total_name
+from symsoqn.model.chain import Chain
+from symsoqn.model.network import Network
+from symsoqn.notation.latex import Latex
+from symsoqn.notation.names import GREEK, KAPPA, THETA, THETA_TILDE, stem_and_index
+
+# The letters that the appendix's prose and formulas use for themselves.
+_TAKEN = r"b k n j J Y W X P E Q \xi \ell".split()
+_SAFE_COMMANDS = frozenset(GREEK) | frozenset(
+    """varepsilon vartheta varrho varphi varsigma varpi ell tilde widetilde hat widehat bar overline dot
+    check prime ast star mathrm mathit mathbf mathcal mathsf mathbb boldsymbol""".split()
+)
+
+
+def checked_names(model: Chain, names: Mapping[str, str]) -> dict[str, str]:
+    symbols = [*map(str, model.symbols), KAPPA, THETA, THETA_TILDE]
+    if isinstance(model, Network):
+        symbols += [*model._named_rates, *(f"mu{j}" for j in model._locations)]
+    known = [name for name in symbols if re.fullmatch(r"[A-Za-z][A-Za-z0-9]*|theta_tilde", name)]
+    known = [*dict.fromkeys([*known, *(stem_and_index(name)[0] for name in known)])]
+    for name in names:
+        if name not in known:
+            raise InputError(f"There is no symbol {shortened(name)} to rename. {suggestion(name, known)}")
+    renamed = {name: _checked(name, latex) for name, latex in sorted(names.items())}
+    if THETA in renamed:
+        renamed.setdefault(THETA_TILDE, rf"\widetilde{{{renamed[THETA]}}}")
+    if renamed:
+        _require_distinct(model, dict.fromkeys(symbols), renamed)
+    return renamed
+
+
+def _require_distinct(model: Chain, symbols: Iterable[str], renamed: Mapping[str, str]) -> None:
+    def drawn(name: str) -> str:
+        latex = re.sub(r"\\symsoqn\{(\w+)\}", lambda match: renamed[match[1]], Latex(renamed).name(name))
+        return re.sub(r"[{} ]", "", latex)
+
+    helpers = [
+        *_TAKEN,
+        denominator_name(model).name,
+        total_name(model).name,
+        own_name(model, "F G H"),
+        drawn(KAPPA),
+    ]
+    seen: dict[str, str] = {}
+    for name in symbols:
+        look, is_renamed = drawn(name), name in renamed or stem_and_index(name)[0] in renamed
+        is_helper = is_renamed and re.sub(r"_[0-9]+$", "", look) in helpers[: -1 if name == KAPPA else None]
+        if is_helper or seen.setdefault(look, name) != name:
+            other = "a letter that the appendix uses already" if is_helper else seen[look]
+            raise InputError(f"{name} would look like {other}: {look}. Choose another name.")
+
+
+def _checked(name: str, latex: str) -> str:
+    depth = 0
+    for letter in latex:
+        depth = depth + (letter == "{") - (letter == "}") if depth >= 0 else depth
+    is_plain = re.fullmatch(r"(?:\\[A-Za-z]+|[A-Za-z0-9_^{}'*,() ]){1,60}+", latex) and "^^" not in latex
+    if not is_plain or depth or not _SAFE_COMMANDS.issuperset(re.findall(r"\\([A-Za-z]+)", latex)):
+        raise InputError(
+            f"'{shortened(latex)}' cannot name {name}. Use letters, Greek letters, accents and scripts, "
+            r"as in \hat{\mu}_0."
+        )
+    return latex
