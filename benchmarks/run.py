@@ -29,7 +29,7 @@ COMMANDS = (
     "solve 12 12 --format json -o theta.json",
     "derive 6 6",
     "verify",
-    "report 6 6 -o appendix.tex",
+    "report 6 6",
     "sweep 1..12 1..12 --set lambda1=1 --set lambda2=2 --set nu=4 --cost holding=1 --cost lost_sale=20",
 )
 

@@ -13,6 +13,7 @@ from symsoqn.cli import options as shared
 from symsoqn.cli.console import Destination, computing, progress, tell
 from symsoqn.cli.options import NETWORK, PLOT, format_option, option
 from symsoqn.errors import InputError, shortened
+from symsoqn.progress import listener
 
 MAX_JOBS = 256
 
@@ -208,6 +209,12 @@ def sweep(
     return 2 if any(point.error for point in result.points) else 0
 
 
+def _start_worker() -> None:
+    """The terminal is the parent's: it draws the progress, and it handles Ctrl-C."""
+    listener.set(None)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def _workers(jobs: int) -> Iterator[Executor | None]:
     if jobs == 1:
@@ -217,7 +224,7 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
     with pool, progress():
         try:
             yield pool

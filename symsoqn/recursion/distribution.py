@@ -181,6 +181,9 @@ class Distribution(StateMap):
     def _unnormalised(self, state: State) -> Quotient:
         return self._ratio(self._stored(state), self._stored(self.model._seed_order[0]))
 
+    def _of(self, state: State, unnormalised: bool) -> Quotient:
+        return self._unnormalised(state) if unnormalised else self._theta(state)
+
     def _unnormalised_expression(self, state: State) -> sympy.Expr:
         return self._unnormalised(state).expression()
 

@@ -86,10 +86,6 @@ def _expanded(theta: Distribution, polynomial: Polynomial, spelling: Plain) -> s
     return spelling.polynomial(theta.model._ring, polynomial, theta._weights.degree)
 
 
-def _value(theta: Distribution, state: State, unnormalised: bool) -> Quotient:
-    return theta._unnormalised(state) if unnormalised else theta._theta(state)
-
-
 def weight_texts(
     theta: Distribution, states: Sequence[State], unnormalised: bool, spelling: Plain
 ) -> tuple[str, Iterator[tuple[State, str]]]:
@@ -107,9 +103,7 @@ def distribution_json(
     denominator, weights = weight_texts(theta, states, unnormalised, Plain())
 
     def entry(state: State, weight: str) -> dict[str, object]:
-        decimal = (
-            {"decimal": rounded(_value(theta, state, unnormalised).constant(), digits)} if digits else {}
-        )
+        decimal = {"decimal": rounded(theta._of(state, unnormalised).constant(), digits)} if digits else {}
         return {"state": state, "weight": weight, **decimal}
 
     fields = network_fields(theta._network) | ({"unnormalised": True} if unnormalised else {})
@@ -122,9 +116,7 @@ def distribution_csv(
     header = [*(f"k{j}" for j in theta._network._locations), THETA_TILDE if unnormalised else "theta"]
     yield from csv_lines([header + ["decimal"] * bool(digits)])
     if theta._denominator.is_constant():
-        values = (
-            (state, _value(theta, state, unnormalised).constant()) for state in track(states, "Writing")
-        )
+        values = ((state, theta._of(state, unnormalised).constant()) for state in track(states, "Writing"))
         yield from csv_lines(
             [*state, value, *([rounded(value, digits)] if digits else [])] for state, value in values
         )
@@ -146,7 +138,7 @@ def distribution_mathematica(
     yield f"denominator = {denominator};"
     for state, weight in weights:
         name = spelling.atom(probability(state, THETA_TILDE if unnormalised else "theta"))
-        decimal = f" (* {rounded(_value(theta, state, unnormalised).constant(), digits)} *)" if digits else ""
+        decimal = f" (* {rounded(theta._of(state, unnormalised).constant(), digits)} *)" if digits else ""
         yield f"{name} = ({weight})/denominator;{decimal}"
 
 

@@ -73,7 +73,7 @@ def closed_forms(
         if is_shared:
             term, decimal = term_of(ring.quotient(theta._weight(state)), factor=factor).over(name), None
         else:
-            value = theta._unnormalised(state) if unnormalised else theta._theta(state)
+            value = theta._of(state, unnormalised)
             term, decimal = (
                 term_of(value, factor=factor),
                 rounded(value.constant(), digits) if digits else None,

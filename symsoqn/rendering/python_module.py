@@ -36,9 +36,8 @@ def distribution_module(
         denominator, weights = weight_texts(theta, states, unnormalised, Plain())
         yield from (f'DENOMINATOR = "{denominator}"', "WEIGHTS = {")
         for state, weight in weights:
-            value = theta._unnormalised if unnormalised else theta._theta
             yield f'    {state}: "{weight}",' + (
-                f"  # {rounded(value(state).constant(), digits)}" if digits else ""
+                f"  # {rounded(theta._of(state, unnormalised).constant(), digits)}" if digits else ""
             )
         yield "}"
 

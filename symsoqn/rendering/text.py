@@ -42,7 +42,7 @@ def distribution_summary(
         )
         shown = states if len(states) <= 200 else [*states[:5], *states[-5:]]
         for index, state in enumerate(shown):
-            value = theta._unnormalised(state) if unnormalised else theta._theta(state)
+            value = theta._of(state, unnormalised)
             name = page.spelling.atom(probability(state, THETA_TILDE if unnormalised else THETA))
             yield from [f"({len(states) - 10:,} more states)"] * (index == 5 and len(shown) < len(states))
             yield f"{name} {page.spelling.approximately} {rounded(value.constant(), digits or 6)}"
