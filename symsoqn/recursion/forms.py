@@ -37,10 +37,9 @@ class Form:
 
     def primitive(self) -> "Form":
         """The shortest form that vanishes with this one."""
-        t = self.numerator.context().gen(0)
-        parts = [(self.numerator // t**seed).subs({0: 0}) for seed in range(self.numerator.degrees()[0] + 1)]
-        factor = common_factor(parts) * (1 if self.numerator.leading_coefficient() > 0 else -1)
-        return Form(self.numerator / factor, t**0)
+        factor = _lifted(common_factor(by_seed(self.numerator).values()))
+        sign = 1 if self.numerator.leading_coefficient() > 0 else -1
+        return Form(self.numerator / (sign * factor), factor**0)
 
     def coefficients(self, ring: Ring) -> dict[int, Quotient]:
         denominator = by_seed(self.denominator)[0]
@@ -70,18 +69,23 @@ def by_seed(polynomial: Polynomial) -> dict[int, Polynomial]:
     return coefficients
 
 
+def _lifted(polynomial: Polynomial) -> Polynomial:
+    """A polynomial in the rates alone, in the ring that has t in front."""
+    with_seeds = context(polynomial.context().nvars() + 1)
+    rates = with_seeds.gens()[1:]
+    return polynomial.compose(*rates) if rates else with_seeds.constant(polynomial.coefficient(0))
+
+
 def linear_forms(equations: Equations, plan: Plan) -> tuple[dict[State, Form], list[Form]]:
     """The form of each state, and for each closing step the form that must vanish."""
     with_seeds = context(equations.one.context().nvars() + 1)
-    t, *rates = with_seeds.gens()
+    t = with_seeds.gen(0)
     one = with_seeds.constant(1)
     lifted: dict[int, Polynomial] = {}  # rows share their coefficients, so each is lifted once
 
     def lift(coefficient: Polynomial) -> Polynomial:
         if id(coefficient) not in lifted:
-            lifted[id(coefficient)] = (
-                coefficient.compose(*rates) if rates else one * coefficient.coefficient(0)
-            )
+            lifted[id(coefficient)] = _lifted(coefficient)
         return lifted[id(coefficient)]
 
     def combined(row: Row, unknown: list[State], divisor: Polynomial) -> Form:

@@ -1,6 +1,6 @@
 """Runs a plan on FLINT: linear forms, then the seeds, then the plan again with the seeds known."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from symsoqn.algebra.polynomials import Polynomial, cofactors, dehomogenised
@@ -80,13 +80,24 @@ def _flow(row: Row, weights: Row, one: Polynomial) -> Polynomial:
 
 
 def _replay(equations: Equations, plan: Plan, seeds: list[Polynomial]) -> Row:
+    """The seeds are coprime, but their true weights may share a factor, and a step shows what is missing
+    of it. Earlier weights catch up only when needed: a pass over all of them each time is quadratic."""
     weights = dict(zip(plan.seeds, seeds, strict=True))
+    scale = equations.one
+    scale_of = dict.fromkeys(weights, scale)
+
+    def catch_up(states: Iterable[State]) -> None:
+        for state in states:
+            if scale_of.get(state, scale) is not scale:
+                weights[state].imul(scale / scale_of[state])
+                scale_of[state] = scale
+
     for step in track([step for step in plan.steps if step.kind == "use"], "Expanding"):
         row = equations.rows[step.equation]
-        missing, weight = cofactors(-row[step.state], _flow(row, weights, equations.one))
+        catch_up(row)
+        missing, weights[step.state] = cofactors(-row[step.state], _flow(row, weights, equations.one))
         if not missing.is_one():
-            # The seeds were coprime, but their true weights share a factor. Put back what is needed.
-            for earlier in weights.values():
-                earlier.imul(missing)
-        weights[step.state] = weight
+            scale = scale * missing
+        scale_of[step.state] = scale
+    catch_up(track(list(weights), "Scaling"))
     return weights

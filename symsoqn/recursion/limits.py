@@ -18,6 +18,7 @@ from symsoqn.recursion.reversible import is_known_reversible
 MAX_STATES = 100_000
 MAX_BYTES = 5 * 10**9
 MAX_WORK = 2 * 10**10
+MAX_UNLAYERED_TERMS = 50_000
 MAX_REVERSIBLE_WORK = 500_000
 MAX_COMPACT_TERMS = 40_000_000
 MAX_DERIVATION_TERMS = 1_000_000
@@ -90,7 +91,10 @@ def _shape(network: Network) -> tuple[int, bool, int]:
     """The seeds, whether they are layered, and the most steps from a seed to a state."""
     levels = sorted(network.base_stock)
     seeds = network._folded_size // (levels[-1] + 1) * max(len(levels) - 1, 1) + 1
-    layered = _serves_largest_deficit(network) and (network.transfer_rate is None or levels[0] == levels[-1])
+    uneven_transfer = network.transfer_rate is not None and levels[0] != levels[-1]
+    if uneven_transfer:
+        seeds += seeds // 2  # transfers then cross the sweeps, and the planner must seed more often
+    layered = _serves_largest_deficit(network) and not uneven_transfer
     return seeds, layered, levels[-1] if layered else sum(levels)
 
 
@@ -111,6 +115,8 @@ def _fits_expanded(chain: Chain) -> bool:
         levels = chain.base_stock
         return chain._size * len(levels) * (100 + sum(levels)) // 100 <= MAX_REVERSIBLE_WORK
     size = estimate(chain)
+    if isinstance(chain, Network) and not size.layered and size.terms > MAX_UNLAYERED_TERMS:
+        return False  # these need gcds of whole weights, whose time grows much faster than their size
     return size.bytes <= MAX_BYTES and size.work <= MAX_WORK
 
 

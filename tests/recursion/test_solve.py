@@ -124,6 +124,14 @@ def test_the_plan_agrees_with_the_shortcut_for_reversible_chains(network):
     assert solve(network)._weights.of in (weights, {state: -weight for state, weight in weights.items()})
 
 
+@pytest.mark.parametrize("levels", [(25, 2), (1, 30), (9, 2, 1)])
+def test_lopsided_networks_whose_weights_are_rescaled_at_many_steps(levels):
+    arrivals = (5, 2, 7)[: len(levels)]
+    theta = solve(Network(levels, arrival_rates=arrivals, supplier_rate=3))
+    assert dict(theta) == oracle.theta(levels, arrivals, 3)
+    assert reduce(lambda a, b: a.gcd(b), map(theta._weight, theta)).is_one()
+
+
 def test_a_wrong_seed_is_never_returned(monkeypatch):
     right = kernel.solve_closings
     monkeypatch.setattr(
@@ -198,6 +206,12 @@ def test_exact_rates_give_no_negative_probability_where_floats_do():
 def test_what_cannot_finish_is_refused_with_what_would_work(levels, remedy):
     with pytest.raises(LimitError, match=f"{remedy}.*--no-limit"):
         solve(Network(levels))
+
+
+@pytest.mark.parametrize("levels", [(66, 1), (29, 2)])
+def test_a_long_transfer_channel_is_refused_though_its_answer_is_small_enough(levels):
+    with pytest.raises(LimitError, match="numbers for the rates"):
+        solve(Network(levels, transfer_rate="beta"))
 
 
 def test_the_limit_can_be_lifted(monkeypatch):
