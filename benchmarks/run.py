@@ -96,7 +96,8 @@ def compare(options):
             elif theirs["values"] != ours["values"]:
                 sys.exit(f"{peer} and symsoqn disagree for b = ({levels})")
             else:
-                cells += [described(theirs), f"{theirs['seconds'] / ours['seconds']:,.0f}"]
+                ratio = theirs["seconds"] / ours["seconds"]
+                cells += [described(theirs), f"{ratio:,.{int(ratio < 10)}f}"]
         row(f"({levels})", described(ours), *cells)
 
 
