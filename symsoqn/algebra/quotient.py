@@ -190,6 +190,11 @@ class Quotient:
         return len(self.numerator) + len(self.denominator)
 
     @property
+    def is_rational(self) -> bool:
+        """In its symbols. A queue's exp or series is not."""
+        return all(generator.is_Symbol for generator in self.generators)
+
+    @property
     def is_constant(self) -> bool:
         return self.numerator.is_constant() and self.denominator.is_constant()
 

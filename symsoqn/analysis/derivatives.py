@@ -12,7 +12,7 @@ from symsoqn.model.service import QUEUE_LENGTH
 
 
 def differentiated(value: Quotient, by: Iterable[sympy.Symbol], zeros: Iterable[sympy.Symbol]) -> Quotient:
-    if not all(generator.is_Symbol for generator in value.generators):  # a queue's exp or series
+    if not value.is_rational:
         return quotient_of(value.expression().diff(*by).subs(dict.fromkeys(zeros, 0)))
     generators = value.ring.generators
     for symbol in by:

@@ -168,7 +168,7 @@ def measures(
         require_listable(model)
     tables = _tabulated(expectations, model)
     theta = network if isinstance(network, Distribution) else solve(model, limit=limit)
-    lengths = [] if model.service_rates is None else [queue.mean_length for queue in model.queues]
+    lengths = [queue.mean_length for queue in model._given_queues]
     for location in (j for j, length in enumerate(lengths, 1) if length is sympy.oo):
         raise InputError(
             f"The queue at location {location} is ergodic, but its mean length is infinite. "

@@ -115,9 +115,7 @@ def _axes(grid: Sequence[int | Iterable[int]]) -> tuple[tuple[int, ...], ...]:
 
 def _require_numbers(network: Network, cost: Cost | None) -> None:
     prices = [] if cost is None else [value for row in coefficients(cost, network).values() for value in row]
-    queues = [
-        symbol for queue in network.queues for symbol in queue.symbols if network.service_rates is not None
-    ]
+    queues = [symbol for queue in network._given_queues for symbol in queue.symbols]
     if free := symbols_of([*network.symbols, *queues, *prices]):
         raise InputError(
             f"A sweep compares numbers, but {', '.join(map(str, free))} has no value. Set each of them."

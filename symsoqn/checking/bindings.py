@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeGuard
 
 from symsoqn.checking.rows import Statement, summed_indices
 from symsoqn.checking.vocabulary import CONNECTIVES, is_index, is_kappa, is_misspelt, is_of_model
@@ -40,8 +41,12 @@ def defined_name(statement: Statement, taken: Container[str]) -> str | None:
     )
 
 
-def is_probability(node: Node) -> bool:
+def is_probability(node: Node) -> TypeGuard[tree.Call]:
     return isinstance(node, tree.Call) and node.name in (THETA, THETA_TILDE)
+
+
+def probabilities_in(*nodes: Node) -> list[tree.Call]:
+    return [each for node in nodes for each in tree.walk(node) if is_probability(each)]
 
 
 def _kappa_binding(index: int, node: Node) -> Binding | None:

@@ -244,10 +244,10 @@ class _Checker:
         return self._evaluator(network)
 
     def _sets_scale(self, index: int, link: int, nodes: Link, gap: Quotient) -> bool:
-        if self.scale_link is None and judging.scale_from(gap) is not None:
+        if self.scale_link is None and (scale := judging.scale_from(gap)) is not None:
             self.scale_link = index, link, nodes
             self._evaluators = {
-                network: each.variant(scale=judging.scale_from(gap))
+                network: each.variant(scale=scale)
                 for network, each in self._evaluators.items()
                 if each.solution.ring is gap.ring
             }

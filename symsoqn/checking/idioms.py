@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from itertools import pairwise
 
-from symsoqn.checking.rows import bracket_pairs, outermost
+from symsoqn.checking.rows import bracket_pairs, inside_calls, outermost
 from symsoqn.checking.vocabulary import is_of_model
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.tokens import Token
@@ -59,13 +59,9 @@ def _enclosed(tokens: Sequence[Token]) -> list[Token]:
 def tidied(tokens: list[Token]) -> list[Token]:
     """One whole statement: "and" in an event is a comma, and 9/22 (0.409) gives a rounded value."""
     if any(token.value == "P" for token in tokens):
-        reach = 0
-        for start, end in sorted(bracket_pairs(tokens).items()):
-            if start and end > reach and tokens[start - 1].value == "P":
-                reach = end
-                for token in tokens[start:end]:
-                    if token.value in ("and", "&"):
-                        token.type, token.value = "COMMA", ","
+        for index in inside_calls(tokens, {"P"}):
+            if tokens[index].value in ("and", "&"):
+                tokens[index].type, tokens[index].value = "COMMA", ","
     ending = tokens[-4:]
     if (
         [token.type for token in ending] == ["NUMBER", "OPEN", "NUMBER", "CLOSE"]

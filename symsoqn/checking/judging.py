@@ -9,7 +9,7 @@ from flint import fmpq
 
 from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.quotient import Quotient
-from symsoqn.checking.bindings import is_probability
+from symsoqn.checking.bindings import is_probability, probabilities_in
 from symsoqn.checking.evaluation import Evaluator
 from symsoqn.checking.results import Counterexample
 from symsoqn.checking.slips import written
@@ -151,7 +151,7 @@ def correction(
         if equation := _balance(evaluator, nodes):
             return equation
     for node, value, other in zip(nodes, values, nodes[::-1], strict=True):
-        if isinstance(node, tree.Call) and is_probability(node):
+        if is_probability(node):
             name = spelling.atom(probability(evaluator.state_of(node), node.name))
         elif isinstance(node, tree.Name) and is_kappa(node.name):
             name = spelling.name(node.name)
@@ -177,12 +177,7 @@ def _digits_to_show(claimed: Node) -> int:
 
 def _balance(evaluator: Evaluator, nodes: tuple[Node, Node]) -> str | None:
     network, spelling = evaluator.solution.network, Unicode()
-    calls = [
-        each
-        for node in nodes
-        for each in tree.walk(node)
-        if isinstance(each, tree.Call) and is_probability(each)
-    ]
+    calls = probabilities_in(*nodes)
     states = dict.fromkeys(map(evaluator.state_of, calls[:20]))
     for state in states if len(states) > 1 else ():
         if {state, *network._incoming[state]} == set(states):

@@ -1,6 +1,6 @@
 """Rows of tokens, which every kind of file is reduced to, and ways to look into them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -56,17 +56,21 @@ def bracket_pairs(tokens: Sequence[Token]) -> dict[int, int]:
     return pairs
 
 
+def inside_calls(tokens: Sequence[Token], names: Container[str]) -> Iterator[int]:
+    """The places in the brackets that follow one of these names, each once."""
+    reach = 0
+    for start, end in sorted(bracket_pairs(tokens).items()):
+        if start and end > reach and tokens[start - 1].value in names:
+            yield from range(start, end)
+            reach = end
+
+
 def relations(tokens: Sequence[Token]) -> list[int]:
     """The places of the relations, but for those in an event or under a sum."""
     found = [index for index, token in enumerate(tokens) if token.type == "RELATION"]
     if not found or _WITH_CONDITIONS.isdisjoint([token.value for token in tokens]):
         return found
-    hidden: set[int] = set()
-    reach = 0
-    for start, end in sorted(bracket_pairs(tokens).items()):
-        if start and end > reach and tokens[start - 1].value in _WITH_CONDITIONS:
-            hidden.update(range(start, end))
-            reach = end
+    hidden = set(inside_calls(tokens, _WITH_CONDITIONS))
     return [index for index in found if index not in hidden]
 
 

@@ -56,7 +56,7 @@ def frame_of(
     actual = {f"b{j}": str(level) for j, level in enumerate(network.base_stock, 1)} | {
         "J": str(len(network.base_stock)),
         "b": ", ".join(map(str, dict.fromkeys(network.base_stock))),
-        "routing": network.routing if isinstance(network.routing, str) else "own",
+        "routing": network._routing_name,
         "transfer": "no" if network.transfer_rate is None else "yes",
     }
     for name, (value, line) in facts.items():

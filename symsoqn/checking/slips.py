@@ -7,6 +7,7 @@ from functools import cached_property
 from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
+from symsoqn.checking.bindings import probabilities_in
 from symsoqn.checking.evaluation import Evaluator, Solution
 from symsoqn.errors import InputError, shortened
 from symsoqn.model.balance import probability
@@ -63,12 +64,7 @@ class Slips:
             )
             for node in nodes
         ]
-        self.calls = [
-            each
-            for node in self.nodes
-            for each in tree.walk(node)
-            if isinstance(each, tree.Call) and each.name in (THETA, THETA_TILDE)
-        ]
+        self.calls = probabilities_in(*nodes)
         self._budget = MAX_SEARCHED_NODES
 
     def likeliest(self) -> str | None:
@@ -247,11 +243,9 @@ class Slips:
             )
 
     def _described(self, node: Node) -> str:
-        for each in tree.walk(node):
-            if isinstance(each, tree.Call) and each.name in (THETA, THETA_TILDE):
-                return (
-                    f"the term with {Unicode().atom(probability(self.evaluator.state_of(each), each.name))}"
-                )
+        if calls := probabilities_in(node):
+            atom = probability(self.evaluator.state_of(calls[0]), calls[0].name)
+            return f"the term with {Unicode().atom(atom)}"
         return "one of the long terms"
 
 

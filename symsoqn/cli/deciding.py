@@ -123,7 +123,9 @@ def measures(
         raise InputError(f"--digits needs numbers. Give {', '.join(map(str, free))} a value.")
     if plot:
         curves = {
-            f"{name} priorities": measured(replace(options, routing=name))
+            f"{name} priorities": result
+            if name == result.network.routing
+            else measured(replace(options, routing=name))
             for name in ("strict", "weak")
             if compare
         }

@@ -119,7 +119,7 @@ def _solve_compact(network: "Network", destination: Destination, limit: bool) ->
             "python": python_module.compact_module,
             "mathematica": exports.compact_mathematica,
         }
-        destination.send(writers[destination.format](result, network))
+        destination.send(writers[destination.format](result))
 
 
 def derive(
@@ -162,7 +162,7 @@ def derive(
         )
     else:
         writers = {"latex": snippets.derivation, "json": exports.derivation_json}
-        destination.send(writers[destination.format](result, network))
+        destination.send(writers[destination.format](result))
 
 
 def generator(
@@ -202,7 +202,7 @@ def generator(
 def queues(
     *levels: shared.Level,
     options: shared.NetworkOptions = shared.DEFAULTS,
-    format: Annotated[str | None, format_option("text or json")] = None,
+    format: shared.TextOrJson = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
 ) -> None:
@@ -216,7 +216,7 @@ def queues(
     from symsoqn.cli.arguments import network_of
     from symsoqn.rendering import findings
 
-    destination = Destination(output, format, "text or json", ascii=ascii)
+    destination = Destination(output, format, shared.TEXT_OR_JSON, ascii=ascii)
     network = network_of(options, levels)
     is_json = destination.format == "json"
     destination.send(

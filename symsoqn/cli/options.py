@@ -54,6 +54,8 @@ class NetworkOptions:
 
 DEFAULTS = NetworkOptions()
 
+TEXT_OR_JSON = "text or json"
+TextOrJson = Annotated[str | None, format_option(TEXT_OR_JSON)]
 Level = Annotated[str, Parameter(help="The base stocks, such as 3 2.")]
 Output = Annotated[Path | None, option("--output", "-o", metavar="FILE", panel=OUTPUT, help="Write to FILE.")]
 Digits = Annotated[

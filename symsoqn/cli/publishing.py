@@ -9,14 +9,14 @@ from cyclopts import Parameter
 
 from symsoqn.cli import options as shared
 from symsoqn.cli.console import Destination, computing, tell
-from symsoqn.cli.options import LAYOUT, format_option, option
+from symsoqn.cli.options import LAYOUT, option
 from symsoqn.errors import InputError
 
 
 def verify(
     *levels: shared.Level,
     options: shared.NetworkOptions = shared.DEFAULTS,
-    format: Annotated[str | None, format_option("text or json")] = None,
+    format: shared.TextOrJson = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
     no_limit: shared.NoLimit = False,
@@ -33,7 +33,7 @@ def verify(
     from symsoqn.rendering import findings
     from symsoqn.theorems import verification
 
-    destination = Destination(output, format, "text or json", ascii=ascii)
+    destination = Destination(output, format, shared.TEXT_OR_JSON, ascii=ascii)
     if not levels and options != shared.DEFAULTS:
         raise InputError(
             "These options describe one network. Give its base stocks too, as in: symsoqn verify 3 2"
@@ -157,7 +157,7 @@ def check(
     encoding: Annotated[
         str | None, option("--encoding", metavar="NAME", help="The file's code page, if it is not Unicode.")
     ] = None,
-    format: Annotated[str | None, format_option("text or json")] = None,
+    format: shared.TextOrJson = None,
     output: shared.Output = None,
     ascii: shared.Ascii = False,
     no_limit: shared.NoLimit = False,
@@ -174,7 +174,7 @@ def check(
     from symsoqn.cli.arguments import built, whole_numbers
     from symsoqn.rendering import findings
 
-    destination = Destination(output, format, "text or json", ascii=ascii)
+    destination = Destination(output, format, shared.TEXT_OR_JSON, ascii=ascii)
     if destination.path is not None and file.exists() and destination.path.resolve() == file.resolve():
         raise InputError(f"-o would overwrite {file}, the file being checked. Name another.")
     given = whole_numbers(levels, "base stock") if levels else None

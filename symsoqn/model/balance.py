@@ -20,6 +20,10 @@ def total_name(model: Chain) -> Atom:
     return Atom(own_name(model, "S T U"))
 
 
+def factor_stem(model: Chain) -> str:
+    return own_name(model, "F G H")
+
+
 def probability(state: State, name: str = THETA) -> Atom:
     return Atom(name, state_text(state))
 

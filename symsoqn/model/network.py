@@ -72,9 +72,8 @@ class Network(Chain):
             service_rates=None if service_rates is None else checked_service_rates(services, own, rates),
         )
         require_compatible(rates.values())
-        if self.service_rates is not None:
-            for queue in self.queues:
-                queue._require_ergodic()
+        for queue in self._given_queues:
+            queue._require_ergodic()
 
     def _checked_routing(self, routing: str | RoutingRule) -> str | RoutingTable:
         if callable(routing):
@@ -139,12 +138,20 @@ class Network(Chain):
         return f"Network({self.base_stock}{''.join(changed)})"
 
     def _repr_latex_(self) -> str:
-        routing = self.routing if isinstance(self.routing, str) else "own"
         parts = [rf"\mathbf{{b}} = {self.base_stock}", rf"\lambda = {sympy.latex(self.arrival_rates)}"]
         parts.append(rf"\text{{supplier rate }} {sympy.latex(self.supplier_rate)}")
         if self.transfer_rate is not None:
             parts.append(rf"\text{{transfer rate }} {sympy.latex(self.transfer_rate)}")
-        return "$" + r",\quad ".join([*parts, rf"\text{{{routing} routing}}"]) + "$"
+        return "$" + r",\quad ".join([*parts, rf"\text{{{self._routing_name} routing}}"]) + "$"
+
+    @property
+    def _routing_name(self) -> str:
+        return self.routing if isinstance(self.routing, str) else "own"
+
+    @property
+    def _given_queues(self) -> tuple[Queue, ...]:
+        """The queues count only if service rates were given."""
+        return () if self.service_rates is None else self.queues
 
     @property
     def _keywords(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from symsoqn.algebra.quotient import Quotient
 from symsoqn.errors import InputError, shortened
 from symsoqn.model.balance import own_name, probability, total_name
 from symsoqn.model.chain import Chain, State
+from symsoqn.model.network import Network
 from symsoqn.notation.display import ELLIPSIS, MAX_TERMS, aligned
 from symsoqn.notation.latex import Latex
 from symsoqn.notation.names import KAPPA, THETA_TILDE
@@ -122,6 +123,11 @@ class Derivation:
     @cached_property
     def _last_steps(self) -> dict[State, Step]:
         return {step.state: step for step in self.steps if step.kind not in ("close", "normalise")}
+
+    @property
+    def _network(self) -> Network:
+        assert isinstance(self.model, Network)
+        return self.model
 
     @property
     def _terms(self) -> int:

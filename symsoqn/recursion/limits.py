@@ -81,9 +81,9 @@ def _tree_bound(chain: Chain) -> int:
     """With a symbol of its own on every transition, the trees are far fewer than the monomials."""
     bound = 1
     for row in chain._outgoing.values():
-        rates = cleared({target: chain._ring.convert(rate) for target, rate in row.items()}) if row else {}
-        longest = max((chain._ring.convert(rate).size - 1 for rate in row.values()), default=1)
-        bound *= max(sum(map(len, rates.values())), 1) * longest
+        if rates := {target: chain._ring.convert(rate) for target, rate in row.items()}:
+            longest = max(rate.size - 1 for rate in rates.values())
+            bound *= max(sum(map(len, cleared(rates).values())), 1) * longest
     return bound
 
 

@@ -95,6 +95,11 @@ class Appendix:
         return bool(self._factor_names)
 
     @cached_property
+    def _states(self) -> list[State]:
+        """One for each set of mirror images."""
+        return [state for state in self.model.states if self.model._representative(state) == state]
+
+    @cached_property
     def _theta(self) -> Distribution:
         return solve(self.model, limit=self._limit)
 
@@ -153,19 +158,20 @@ class Appendix:
 
     @cached_property
     def balance_equations(self) -> str:
-        states = [state for state in self.model.states if self.model._representative(state) == state]
-        return self._typesetter.display(balance_equation(self.model, state, folded=True) for state in states)
+        return self._typesetter.display(
+            balance_equation(self.model, state, folded=True) for state in self._states
+        )
 
     @cached_property
     def passages(self) -> list[Told]:
         told = []
         for passage in formulas.passages(self.derivation, self._factor_names, self._expanded_forms):
-            first, last = passage.steps[0], passage.steps[-1]
+            first = passage.steps[0]
             told.append(
                 Told(
                     passage.sweep,
                     first.kind,
-                    first.label if first.label == last.label else f"{first.label}--{last.label}",
+                    passage.label,
                     [self.state(step.balance_of) for step in passage.steps],
                     first.kappa and self.name(first.kappa.name),
                     self._spelling.equation(passage.equations[0]),
@@ -189,8 +195,7 @@ class Appendix:
     def _expanded_forms(self) -> list[Equation]:
         if not self.expanded:
             return []
-        states = [state for state in self.model.states if self.model._representative(state) == state]
-        return list(formulas.closed_forms(self._theta, states, share=self._shares_denominator))
+        return list(formulas.closed_forms(self._theta, self._states, share=self._shares_denominator))
 
     @cached_property
     def closed_forms(self) -> Displayed:
@@ -220,14 +225,11 @@ class Appendix:
     @cached_property
     def _mean_lengths(self) -> dict[int, Quotient | None]:
         """None for one that is no rational function, as it could not be broken into lines."""
-        queues = self.network.queues if self.network and self.network.service_rates else ()
+        queues = self.network._given_queues if self.network else ()
         values = {queue.location: quotient_of(queue.mean_length) for queue in queues}
-        return {
-            j: value if all(each.is_Symbol for each in value.generators) else None
-            for j, value in values.items()
-        }
+        return {j: value if value.is_rational else None for j, value in values.items()}
 
-    @property
+    @cached_property
     def queue_lengths(self) -> str:
         found = ((j, value) for j, value in self._mean_lengths.items() if value is not None)
         return self._typesetter.display(

@@ -63,7 +63,7 @@ def network_fields(network: Network) -> dict[str, Any]:
         "symbols": [str(each) for each in network.symbols],
     }
     if network.routing != "strict":
-        fields["routing"] = network.routing if isinstance(network.routing, str) else "own"
+        fields["routing"] = network._routing_name
     if network.transfer_rate is not None:
         fields["transfer"] = True
     plain = Plain()
@@ -142,16 +142,16 @@ def distribution_mathematica(
         yield f"{name} = ({weight})/denominator;{decimal}"
 
 
-def compact_mathematica(derivation: Derivation, network: Network) -> Lines:
+def compact_mathematica(derivation: Derivation) -> Lines:
     """Closing equations that hold several κ's are written as equations, for Solve."""
     spelling = Mathematica()
-    yield _mathematica_heading(network)
+    yield _mathematica_heading(derivation._network)
     for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):
         sign = "==" if step.kind == "close" and step.kappa is None else "="
         yield f"{spelling.formula(equation.left)} {sign} {spelling.formula(equation.right)};"
 
 
-def compact_csv(derivation: Derivation, network: Network) -> Lines:
+def compact_csv(derivation: Derivation) -> Lines:
     plain = Plain()
     yield from csv_lines([["left", "right"]])
     yield from csv_lines(
@@ -159,8 +159,8 @@ def compact_csv(derivation: Derivation, network: Network) -> Lines:
     )
 
 
-def derivation_json(derivation: Derivation, network: Network) -> Lines:
-    plain = Plain()
+def derivation_json(derivation: Derivation) -> Lines:
+    network, plain = derivation._network, Plain()
 
     def entries() -> Iterator[dict[str, object]]:
         for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.quotient import quotient_of
-from symsoqn.model.balance import denominator_name, own_name, probability, total_name
+from symsoqn.model.balance import denominator_name, factor_stem, probability, total_name
 from symsoqn.model.chain import Chain, State
 from symsoqn.model.network import Network
 from symsoqn.notation.names import THETA, THETA_TILDE
@@ -53,8 +53,8 @@ def service_rates(network: Network, spelling: Plain) -> list[str]:
 
 def stability_conditions(network: Network, spelling: Plain) -> list[str]:
     """Those of the queues' conditions for ergodicity that the rates leave open."""
-    queues = network.queues if network.service_rates is not None else ()
-    return [spelling.expression(queue.ergodicity) for queue in queues if queue.ergodicity is not sympy.true]
+    conditions = (queue.ergodicity for queue in network._given_queues)
+    return [spelling.expression(condition) for condition in conditions if condition is not sympy.true]
 
 
 def closed_forms(
@@ -133,7 +133,7 @@ class Abbreviations:
 
     def __init__(self, model: Chain, equations: Sequence[Equation], names: FactorNames) -> None:
         """`names` holds those of earlier parts of the document, and gains the new ones."""
-        self._stem = own_name(model, "F G H")
+        self._stem = factor_stem(model)
         self._names = names
         # The common denominator keeps its own name, wherever it turns up first.
         self._reserved = {
@@ -184,6 +184,11 @@ class Passage:
     steps: list[Step]
     equations: list[Equation]
     definitions: list[Equation]
+
+    @property
+    def label(self) -> str:
+        first, last = self.steps[0].label, self.steps[-1].label
+        return first if first == last else f"{first}--{last}"
 
 
 def passages(derivation: Derivation, names: FactorNames, later: Sequence[Equation] = ()) -> list[Passage]:

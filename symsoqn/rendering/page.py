@@ -18,8 +18,7 @@ def columns(text: str) -> int:
 
 def settings(network: Network, spelling: Plain) -> str:
     """The network on one line, in the form in which a file states it for `check`."""
-    routing = network.routing if isinstance(network.routing, str) else "own"
-    parts = [f"b = ({', '.join(map(str, network.base_stock))})", f"routing = {routing}"]
+    parts = [f"b = ({', '.join(map(str, network.base_stock))})", f"routing = {network._routing_name}"]
     parts += ["transfer = yes"] * (network.transfer_rate is not None)
     parts += [spelling.equation(each) for each in formulas.given_rates(network)]
     return ", ".join(parts)

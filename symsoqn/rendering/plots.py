@@ -200,7 +200,7 @@ def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: 
         if not rows:
             names = dict.fromkeys(name for _, name, _ in result._rows())
             raise InputError(f"There is no measure {shortened(measure)} here. {suggestion(measure, names)}")
-        valid = [_is_valid(result, free[0], point) for point in points]
+        valid = _validity(result, free[0], points)
         for colour, (location, value) in enumerate(rows):
             function = RateFunction(value, free)
             axes.plot(
@@ -223,11 +223,13 @@ def _curves(axes: Axes, results: Mapping[str, Measures], measure: str, between: 
         axes.legend(frameon=False)
 
 
-def _is_valid(result: Measures, name: str, point: float) -> bool:
+def _validity(result: Measures, name: str, points: Sequence[float]) -> list[bool]:
     """A closed form has a value even where a rate is negative or a queue unstable. That is left blank."""
-    network = result.network
-    queues = network.queues if network.service_rates is not None else ()
-    conditions = [rate > 0 for rate in network._named_rates.values()] + [queue.ergodicity for queue in queues]
+    network, symbols = result.network, result._symbols()
+    conditions = [rate > 0 for rate in network._named_rates.values()]
+    conditions += [queue.ergodicity for queue in network._given_queues]
     conditions += [probability >= 0 for probability in network._routing_probabilities()]
-    values = {symbol: exact(point, name) for symbol in result._symbols()}
-    return all(condition.xreplace(values) != False for condition in conditions)  # noqa: E712 (SymPy's false)
+    return [
+        all(condition.xreplace(values) != False for condition in conditions)  # noqa: E712 (SymPy's false)
+        for values in (dict.fromkeys(symbols, exact(point, name)) for point in points)
+    ]

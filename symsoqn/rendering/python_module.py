@@ -44,8 +44,8 @@ def distribution_module(
     return _module(theta._network, "expanded.py.txt", "theta_tilde" if unnormalised else "theta", tables())
 
 
-def compact_module(derivation: Derivation, network: Network) -> Lines:
-    plain = Plain()
+def compact_module(derivation: Derivation) -> Lines:
+    network, plain = derivation._network, Plain()
 
     def written(polynomial: Polynomial) -> dict[int, str]:
         return {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from symsoqn.errors import InputError, shortened, suggestion
-from symsoqn.model.balance import denominator_name, own_name, total_name
+from symsoqn.model.balance import denominator_name, factor_stem, total_name
 from symsoqn.model.chain import Chain
 from symsoqn.model.network import Network
 from symsoqn.notation.latex import Latex
@@ -44,7 +44,7 @@ def _require_distinct(model: Chain, symbols: Iterable[str], renamed: Mapping[str
         *_TAKEN,
         denominator_name(model).name,
         total_name(model).name,
-        own_name(model, "F G H"),
+        factor_stem(model),
         drawn(KAPPA),
     ]
     seen: dict[str, str] = {}

@@ -25,20 +25,18 @@ def distribution(
     yield from Typesetter(FRAGMENT_WIDTH).displays(equations)
 
 
-def compact(derivation: Derivation, network: Network) -> Lines:
-    yield from _heading(network)
+def compact(derivation: Derivation) -> Lines:
+    yield from _heading(derivation._network)
     yield from Typesetter(FRAGMENT_WIDTH).displays(formulas.step_equations(derivation))
 
 
-def derivation(derivation: Derivation, network: Network) -> Lines:
+def derivation(derivation: Derivation) -> Lines:
     typesetter = Typesetter(FRAGMENT_WIDTH)
-    yield from _heading(network)
+    yield from _heading(derivation._network)
     if not derivation.from_paper:
         yield "The paper has no algorithm for this network, so the planner supplies the steps."
     for passage in formulas.passages(derivation, {}):
-        first, last = passage.steps[0], passage.steps[-1]
         used = ", ".join(f"${step.balance_of}$" for step in passage.steps if step.kind in ("use", "close"))
-        label = first.label if first.label == last.label else f"{first.label}--{last.label}"
-        yield rf"\par\noindent\textbf{{{label}}}" + (f" From the balance of {used}:" if used else "")
+        yield rf"\par\noindent\textbf{{{passage.label}}}" + (f" From the balance of {used}:" if used else "")
         yield from typesetter.displays(passage.equations + passage.definitions)
     yield from typesetter.displays([formulas.normalised_start(derivation)])

@@ -58,7 +58,7 @@ def distribution_summary(
 
 
 def derivation_summary(page: Page, derivation: Derivation) -> Lines:
-    yield from page.heading("The recursion, in compact form", _network(derivation))
+    yield from page.heading("The recursion, in compact form", derivation._network)
     yield from page.prose(
         f"Done, but too long to read here: {len(derivation.steps):,} steps with {derivation._terms:,} terms."
     )
@@ -72,13 +72,8 @@ def _ways(*shorter: str) -> Lines:
         yield f"For less, try {' or '.join(shorter)}."
 
 
-def _network(derivation: Derivation) -> Network:
-    assert isinstance(derivation.model, Network)
-    return derivation.model
-
-
 def _origin(derivation: Derivation) -> str:
-    network = _network(derivation)
+    network = derivation._network
     if not derivation.from_paper:
         text = "The paper has no algorithm for this network, so the planner supplies the steps."
     else:
@@ -92,8 +87,8 @@ def _origin(derivation: Derivation) -> str:
 
 def compact(page: Page, derivation: Derivation) -> Lines:
     tilde, theta = page.name(THETA_TILDE), page.name(THETA)
-    yield from page.heading("Stationary measure of the inventories, in compact form", _network(derivation))
-    folded = " A state stands for its mirror images too." if _network(derivation)._twins else ""
+    yield from page.heading("Stationary measure of the inventories, in compact form", derivation._network)
+    folded = " A state stands for its mirror images too." if derivation._network._twins else ""
     yield from page.prose(f"Divide {tilde} by its sum over all states to get {theta}.{folded}")
     for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):
         yield from [""] * (step.kind == "seed")
@@ -102,7 +97,7 @@ def compact(page: Page, derivation: Derivation) -> Lines:
 
 def derivation(page: Page, derivation: Derivation) -> Lines:
     yield from page.heading(
-        f"The recursion, step by step ({derivation.model._size:,} states)", _network(derivation)
+        f"The recursion, step by step ({derivation.model._size:,} states)", derivation._network
     )
     named = " Substituted values would be too long, so each κ keeps its name." if derivation.compact else ""
     yield from page.prose(_origin(derivation) + named.replace("κ", page.name("kappa")))

@@ -2,10 +2,8 @@
 
 import pytest
 
-from symsoqn import Network, check
-
-NUMBERS = Network((1, 1), arrival_rates=(1, 2), supplier_rate=3)
-UNIT = Network((1, 1))
+from symsoqn import check
+from tests.checking.unit import NUMBERS, UNIT
 
 
 def document(body, preamble=""):

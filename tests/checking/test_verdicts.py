@@ -4,17 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symsoqn import InputError, LimitError, Network, SymsoqnError, check
+from symsoqn import InputError, Network, SymsoqnError, check
 from tests import oracle
+from tests.checking.unit import NUMBERS, UNIT, C, verdicts
 
 SAMPLES = Path(__file__).parent / "samples"
-UNIT, PAIR = Network((1, 1)), Network((2, 2))
-NUMBERS = Network((1, 1), arrival_rates=(1, 2), supplier_rate=3)
-C = "C = 2 lambda1 lambda2 + nu(lambda1 + lambda2) + nu^2\n"
-
-
-def verdicts(text, network=UNIT):
-    return [claim.verdict for claim in check(network, text).claims]
+PAIR = Network((2, 2))
 
 
 @pytest.mark.parametrize(
@@ -228,60 +223,6 @@ def test_other_mathematics_is_skipped_visibly(formula):
 def test_a_clash_with_the_network_is_an_error(text):
     with pytest.raises(InputError, match="Line 2 gives"):
         check(NUMBERS, f"theta(1,1) = 9/22\n{text}")
-
-
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    ("encoding", "nu"),
-    [
-        ("utf-8", "ν"),
-        ("utf-8-sig", "ν"),
-        ("utf-16", "ν"),
-        ("utf-16-le", "ν"),
-        ("utf-16-be", "ν"),
-        ("cp1252", "nu"),
-        ("cp1253", "ν"),
-    ],
-)
-def test_encodings_and_line_ends(encoding, nu, newline):
-    theta = "θ" if nu == "ν" else "theta"
-    result = check(
-        UNIT, f"{C}{theta}(1,1) = {nu}²/C\n{theta}(0,0) = ½·{nu}\n".replace("\n", newline).encode(encoding)
-    )
-    assert [(claim.line, claim.verdict) for claim in result.claims] == [(2, "correct"), (3, "wrong")]
-
-
-@pytest.mark.parametrize(
-    "table",
-    [
-        "k1,k2,theta\n0,1,3/22\n1,0,0.3727\n",
-        "sep=;\nMy values;;\n;;\nK1;K2;Probability\n0;1;0,1364\n1;0;0,3727\n;;\n",
-        'State,Value\n"(0, 1)","0,1364"\n"(1, 0)",37.27%\n',
-        "k2\tk1\tvalue\tnote\n1\t0\t1.364E-01\tfine\n0\t1\t3.727E-01\t\n",
-        "k1,k2,theta\n0.0,1.0,０.１３６４\n1.0,0.0,0.3727\n",
-        "0,1,0.1364\n1,0,0.3727\n",
-    ],
-)
-def test_tables(table):
-    assert verdicts(table, NUMBERS) == ["correct", "wrong"]
-
-
-def test_a_table_never_loses_half_a_number():
-    assert verdicts("k1,k2,theta\n0,1,0,1364\n1,0,\n1,1,01-Feb\n", NUMBERS) == ["unreadable"] * 3
-
-
-@pytest.mark.parametrize(
-    "text", ['{"format": 2}', '{"format": 1}', '{"format": 1, "base_stock": [1, 1], "weights": 3}', '{"a": ']
-)
-def test_other_json_is_refused(text):
-    with pytest.raises(InputError, match="JSON"):
-        check(UNIT, text)
-
-
-def test_a_file_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("symsoqn.checking.decoding.MAX_BYTES", 10)
-    with pytest.raises(LimitError):
-        check(UNIT, "theta(0,0) = theta(0,0)")
 
 
 FRAGMENTS = r"""theta theta(0,1) θ̃(1,0) \theta P( E[ Y1 kappa nu lambda1 lambda \lambda_ b C x k 0 1 2 0.5 1e3
