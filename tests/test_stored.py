@@ -10,7 +10,8 @@ import sympy
 
 from symsoqn import InputError, Network, check, measures, report, solve
 from symsoqn.recursion import solution
-from tests.stored.cases import COMMANDS, cases
+from tests.stored.cases import COMMANDS
+from tests.stored.cases_2 import cases
 
 STORED = Path(__file__).parent / "stored"
 
@@ -41,9 +42,10 @@ def content(result):
     return type(result), {name: content(value) for name, value in values.items() if not callable(value)}
 
 
-def test_every_class_of_release_1_opens_whole(fresh):
-    stored = pickle.loads((STORED / "every-class-1.0.pickle").read_bytes())
-    assert stored.keys() == fresh.keys()
+@pytest.mark.parametrize(("file", "count"), [("every-class-1.0.pickle", 28), ("every-class-2.pickle", 46)])
+def test_every_class_of_a_release_opens_whole(fresh, file, count):
+    stored = pickle.loads((STORED / file).read_bytes())
+    assert list(stored) == list(fresh)[:count]
     for name in stored.keys() - {"verification"}:
         assert content(stored[name]) == content(fresh[name]), name
     # Later releases prove more.
