@@ -4,6 +4,7 @@ order in which they were written, and the subscripts j and i stand for either lo
 from __future__ import annotations
 
 import operator
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
@@ -72,6 +73,23 @@ class Expression:
     def __call__(self, *arguments: Operand) -> Expression:
         return Expression("call", (self, *map(written, arguments)))
 
+    @property
+    def collected(self) -> Expression:
+        """A sum with its equal terms taken together, as ν + 2λ."""
+        return sum((count * term for term, count in Counter(self.within("sum")).items()), ZERO)
+
+    def renamed(self, stems: Mapping[str, str], subscripts: Mapping[str, str]) -> Expression:
+        if self.kind == "name":
+            return named(
+                stems.get(self.parts[0], self.parts[0]), subscripts.get(self.parts[1], self.parts[1])
+            )
+        parts = [
+            each.renamed(stems, subscripts) if isinstance(each, Expression) else each for each in self.parts
+        ]
+        if self.kind == "series" and parts[1] is None and "j" in subscripts:
+            parts[1] = named(subscripts["j"])
+        return Expression(self.kind, tuple(parts))
+
     def has(self, part: Expression) -> bool:
         return self == part or any(isinstance(each, Expression) and each.has(part) for each in self.parts)
 
@@ -118,7 +136,8 @@ def relation(*parts: Operand | str) -> Expression:
 
 
 def series(summand: Expression, bounds: Expression | None = None, *, product: bool = False) -> Expression:
-    """Over the index in the middle of `bounds`, or else over the locations j."""
+    """Over the index in the middle of `bounds`, or else over the locations. They are j, or the letter
+    that `bounds` is."""
     return Expression("series", (product, bounds, summand))
 
 
@@ -195,7 +214,10 @@ class Meaning:
             each = (self.of(summand, location) for location in range(1, self._locations + 1))
             return sympy.Mul(*each) if is_product else sympy.Add(*each)
         first, index, last = (self.of(side, j) for side in bounds.parts[::2])
-        return sympy.Sum(self.of(summand, j), (index, first, last - 1 if bounds.parts[3] == "<" else last))
+        below, above = ({"<=": 0, "<": 1}[sign] for sign in bounds.parts[1::2])
+        return (sympy.Product if is_product else sympy.Sum)(
+            self.of(summand, j), (index, first + below, last - above)
+        )
 
     def name(self, name: Expression, j: int) -> str:
         stem, subscript = name.parts

@@ -7,6 +7,7 @@ from symsoqn.model.inventory import regions
 from symsoqn.model.inventory.general import General
 from symsoqn.notation.indexed import Paragraph, Rule, named
 from symsoqn.notation.names import THETA
+from symsoqn.recursion.levels.statement import DEFICIT
 from symsoqn.recursion.theorem import require_regions
 
 
@@ -30,7 +31,7 @@ def balance_paragraphs(general: General) -> list[Paragraph]:
     )
     groups = regions.balance_rules(general).items()
     return [
-        Paragraph(text),
+        Paragraph(f"{text} {DEFICIT}" if general.has_levels else text),
         *(Paragraph(heading and f"{heading}:", rules=tuple(rules)) for heading, rules in groups),
     ]
 

@@ -8,8 +8,11 @@ import sympy
 from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
+from symsoqn.model.inventory.general import General
 from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.model.routing import Stocks, deficits
+from symsoqn.notation.names import THETA
+from symsoqn.recursion.theorem import distribution_paragraphs, in_sympy, mean_paragraphs
 from symsoqn.theorems.proof import Failure, balance_failure, failure_of, peeled
 
 _ELL = sympy.Symbol("ell", integer=True)
@@ -77,6 +80,37 @@ def weak_for_every_network() -> Failure | None:
     upper = weak_measure(orders - 1, [(stock + 1, deficit - 1, rate)], nu)
     residual = nu * deficit / orders - rate * sympy.combsimp(sympy.powsimp(upper / lower))
     return failure_of(sympy.cancel(residual), "the pair k, k + e_i, divided by θ̃(k)")
+
+
+def weak_as_printed(general: General) -> Failure | None:
+    """The theorem prints `weak_measure`, divides it by its sum over all states, and takes means with it."""
+    meaning, locations = general.meaning(plain=True), general.unit.locations
+    stocks, variables = ([sympy.Symbol(f"{stem}{j}") for j in locations] for stem in "kY")
+    pairs = list(zip(stocks, general.plain_stocks, strict=True))
+    rates = [meaning.of(general.rate("lambda", str(j))) for j in locations]
+    weight = weak_measure(
+        sum(level - stock for stock, level in pairs),
+        [(stock, level - stock, rate) for (stock, level), rate in zip(pairs, rates, strict=True)],
+        meaning.of(general.rate("nu")),
+    )
+    a, r = (sympy.Function(general.own_letter(stem)) for stem in "ar")
+    theta, total = sympy.Function(THETA)(*stocks), sympy.Symbol(general.own_letter("C"))
+    states = sympy.And(*(each for stock, level in pairs for each in (sympy.Le(0, stock), stock <= level)))
+    limits = [(stock, 0, level) for stock, level in reversed(pairs)]
+    expected = [
+        (a(*stocks), weight, states),
+        (theta, a(*stocks) / total, states),
+        (total, sympy.Sum(a(*stocks), *limits), sympy.true),
+        (sympy.Function("E")(r(*variables)), sympy.Sum(r(*stocks) * theta, *limits), sympy.true),
+    ]
+    for paragraphs, lines in ((distribution_paragraphs, expected[:3]), (mean_paragraphs, expected)):
+        printed = in_sympy(general, paragraphs(general), plain=True)
+        if [(each.lhs, where) for each, where in printed] != [(left, where) for left, _, where in lines]:
+            return Failure("the left sides and the ranges of the printed lines", printed[0][0].lhs)
+        for (equation, _), (left, right, _) in zip(printed, lines, strict=True):
+            if sympy.powsimp(ratio := equation.rhs / right) != 1:
+                return Failure(f"the printed {left}, divided by its value", ratio - 1)
+    return None
 
 
 def _unit_stock_values(network: NetworkModel) -> dict[Stocks, Quotient]:

@@ -7,8 +7,8 @@ from typing import Any
 
 from symsoqn.model.inventory.general import General
 from symsoqn.model.inventory.network_model import NetworkModel
-from symsoqn.theorems import cuts, structure
-from symsoqn.theorems.levels import LevelProof
+from symsoqn.theorems import cuts, level_definitions, levels, structure
+from symsoqn.theorems.level_setting import LevelSetting, first_of
 from symsoqn.theorems.proof import Failure
 from symsoqn.theorems.statement import Statement
 
@@ -22,8 +22,8 @@ def pair_statements() -> list[Statement]:
         needs: Callable[[int, int], bool], identity: cuts.Cut | None, scope: str, **words: Any
     ) -> Statement:
         def applies(network: NetworkModel) -> bool:
-            levels = network.base_stock
-            return len(levels) == 2 and network.is_plain_strict and needs(max(levels), min(levels))
+            stocks = network.base_stock
+            return len(stocks) == 2 and network.is_plain_strict and needs(max(stocks), min(stocks))
 
         return Statement(
             applies=applies,
@@ -96,18 +96,24 @@ def pair_statements() -> list[Statement]:
 
 def level_statements() -> list[Statement]:
     steps = {
+        "levels-defined": (
+            "The level recursion defines each term once, from terms that are defined before it",
+            level_definitions.is_defined,
+        ),
         "levels-positive": (
-            "The level recursion never divides by zero, and gives no negative weight",
-            LevelProof.is_positive,
+            "It never divides by zero, and gives no negative weight",
+            level_definitions.is_positive,
         ),
-        "levels-arms": ("It solves the equations of each arm", LevelProof.solves_arms),
-        "levels-flow": (
-            "So the flows into and out of an arm's lowest k states are equal",
-            LevelProof.has_flows,
+        "levels-normalised": (
+            "It gives each state one probability, and they sum to 1",
+            level_definitions.sums_to_one,
         ),
-        "levels-cut": ("So are the flows between two levels", LevelProof.has_cuts),
-        "levels": ("The level recursion solves every balance equation", LevelProof.solves_balance),
-        "levels-means": ("The recursion for the means gives the mean of any reward", LevelProof.gives_means),
+        "levels-arms": ("It solves the equations of each arm", levels.solves_arms),
+        "levels-flow": ("So the flows into and out of an arm's lowest k states are equal", levels.has_flows),
+        "levels-cut": ("So are the flows between two levels", levels.has_cuts),
+        "levels-corners": ("So it solves the equation of each corner", levels.solves_corners),
+        "levels": ("The level recursion solves every balance equation", levels.solves_balance),
+        "levels-means": ("The recursion for the means gives the mean of any reward", levels.gives_means),
     }
     return [
         Statement(
@@ -117,6 +123,7 @@ def level_statements() -> list[Statement]:
             family=[NetworkModel.read((1, 1))],
             scope="for every b1 and b2",
             on_letters=partial(_proved, step),
+            is_printed=True,
             rests_on=earlier,
         )
         for earlier, (name, (text, step)) in zip(["", *steps], steps.items(), strict=False)
@@ -124,6 +131,5 @@ def level_statements() -> list[Statement]:
 
 
 @lru_cache(maxsize=64)  # the proof is the same for every network
-def _proved(step: Callable[[LevelProof], Failure | None], general: General) -> Failure | None:
-    found = (step(LevelProof(general, last)) for last in dict.fromkeys(general.plain_stocks))
-    return next(filter(None, found), None)
+def _proved(step: Callable[[LevelSetting], Failure | None], general: General) -> Failure | None:
+    return first_of(step(LevelSetting(general, last)) for last in dict.fromkeys(general.plain_stocks))

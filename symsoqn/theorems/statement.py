@@ -24,6 +24,7 @@ class Statement:
     in_general: Callable[[], Failure | None] | None = None
     # A proof for two locations and all base stocks, and the scope that it gives.
     on_letters: Callable[[General], Failure | None] | None = None
+    is_printed: bool = False  # a `Theorem` prints it, so `on_letters` also runs in that theorem's notation
     rests_on: str = ""  # an earlier statement that its proof takes as given
     scope_on_letters: str = "for every b1 and b2"
 

@@ -125,6 +125,9 @@ def _weak_statements() -> list[Statement]:
             applies=applies,
             scope="for every J and every b",
             in_general=explicit.weak_for_every_network,
+            on_letters=explicit.weak_as_printed,
+            is_printed=True,
+            scope_on_letters="for every J and every b",
         ),
         Statement(
             name="weak",

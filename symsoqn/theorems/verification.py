@@ -24,6 +24,7 @@ from symsoqn.theorems.statements import statements
 from symsoqn.theorems.structure import first_failure
 
 Solver = Callable[[NetworkModel], Solution]
+Attempt = tuple[str, Iterator[tuple[str, Failure | None]]]  # a scope, and the checks that are still to run
 
 
 def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Verification:
@@ -74,7 +75,7 @@ def network_proofs(
             require_expandable(network.unfolded)
     solver = cache(lambda each: solution_of(each.unfolded, limit=False))
 
-    def prove(statement: Statement) -> Proof:
+    def attempt(statement: Statement) -> Attempt:
         networks = [network] if network else list(filter(statement.applies, statement.family))
         generals = (
             list(dict.fromkeys(filter(None, map(_with_letters, networks)))) if statement.on_letters else []
@@ -84,13 +85,13 @@ def network_proofs(
             scope = statement.scope_on_letters if generals else _scope_of(stated)
             if statement.needs_order and not is_ordered(stated):
                 scope += ", with the locations swapped so that b1 ≥ b2"
-        return _proof(statement, scope, _failures(statement, generals, networks, solver))
+        return scope, _failures(statement, generals, networks, solver)
 
-    return list(zip(chosen, _in_turn(chosen, prove), strict=True))
+    return list(zip(chosen, _in_turn(chosen, attempt), strict=True))
 
 
 def general_proofs(general: General, among: Iterable[Statement] | None = None) -> list[Proof]:
-    """The level recursion is proved in the notation that this theorem prints."""
+    """What this theorem prints is proved in its own notation too."""
     sample = general.unit.resized(
         tuple(2 if general.has_equal_stocks else 2 + j % 2 for j in general.unit.locations)
     )
@@ -101,28 +102,26 @@ def general_proofs(general: General, among: Iterable[Statement] | None = None) -
         if each.applies(sample) and (each.in_general or (each.on_letters and generic))
     ]
 
-    def prove(statement: Statement) -> Proof:
+    def attempt(statement: Statement) -> Attempt:
         generals = [generic] if generic and statement.on_letters else []
-        if statement.name.startswith("levels") and general != generic:
+        if statement.is_printed and general != generic:
             generals.append(general)
         scope = statement.scope_on_letters if generals else statement.scope
-        return _proof(statement, scope, _failures(statement, generals, [], None))
+        return scope, _failures(statement, generals, [], None)
 
     if not chosen:
         raise InputError("Nothing is proved for all base stocks of this network. Give numbers.")
-    return _in_turn(chosen, prove)
+    return _in_turn(chosen, attempt)
 
 
-def _in_turn(chosen: Sequence[Statement], prove: Callable[[Statement], Proof]) -> list[Proof]:
+def _in_turn(chosen: Sequence[Statement], attempt: Callable[[Statement], Attempt]) -> list[Proof]:
     """What rests on a false statement is not proved either."""
     proofs: dict[str, Proof] = {}
     for statement in track(chosen, "Proving"):
-        proof, earlier = prove(statement), proofs.get(statement.rests_on)
-        if proof.holds and earlier and not earlier.holds:
-            proof = replace(
-                proof, holds=False, where=f"{earlier.name}, on which it rests", residual=earlier.residual
-            )
-        proofs[statement.name] = proof
+        scope, failures = attempt(statement)
+        if (earlier := proofs.get(statement.rests_on)) and not earlier.holds:
+            failures = iter([("", Failure(f"{earlier.name}, on which it rests", earlier.residual))])
+        proofs[statement.name] = _proof(statement, scope, failures)
     return list(proofs.values())
 
 

@@ -22,8 +22,8 @@ INDEX_LETTERS = "i j k n".split()
 
 _SPARE_LETTERS = dict(
     zip(
-        "a c f g h r s u v x y C G N T rho".split(),
-        "A q F p H R S U V z o Z B M D sigma".split(),
+        "a c f g h r s u v x y C G N T W rho".split(),
+        "A q F p H R S U V z o Z B M D L sigma".split(),
         strict=True,
     )
 )

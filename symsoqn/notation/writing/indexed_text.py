@@ -16,6 +16,7 @@ class IndexedPlain:
     """Python's syntax, as far as it has one. `values` holds text to write for some names."""
 
     signs: ClassVar[dict[str, str]] = {}
+    series_signs = "sum", "prod"
     raised = "**"
     comma = ", "
     arguments = "({})"
@@ -99,8 +100,13 @@ class IndexedPlain:
         return f"factorial({self(argument)})"
 
     def series(self, is_product: bool, bounds: Expression | None, summand: Expression) -> str:
-        sign = "prod" if is_product else "sum"
-        return f"{sign}({self(summand)} for {self(bounds)})" if bounds else f"{sign}_j({self(summand)})"
+        sign = self.series_signs[is_product]
+        if bounds and bounds.kind == "relation":
+            return f"{sign}({self(summand)} for {self(bounds)})"
+        return f"{sign}{self.subscript(bounds.parts[0] if bounds else 'j')}({self(summand)})"
+
+    def subscript(self, letter: str) -> str:
+        return f"_{letter}"
 
 
 class IndexedMathematica(IndexedPlain):
@@ -114,11 +120,12 @@ class IndexedMathematica(IndexedPlain):
 
 class IndexedUnicode(IndexedPlain):
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
+    series_signs = "Σ", "Π"
     raised = "^"
 
     def name(self, stem: str, subscript: str) -> str:
         if subscript.isalpha():
-            return self.spelling.name(stem) + {"j": "ⱼ", "i": "ᵢ"}[subscript]
+            return self.spelling.name(stem) + self.subscript(subscript)
         return super().name(stem, subscript)
 
     def glued(self, left: str, right: str) -> str:
@@ -127,9 +134,8 @@ class IndexedUnicode(IndexedPlain):
     def factorial(self, argument: Expression) -> str:
         return f"{self.base(argument)}!"
 
-    def series(self, is_product: bool, bounds: Expression | None, summand: Expression) -> str:
-        sign = "Π" if is_product else "Σ"
-        return f"{sign}({self(summand)} for {self(bounds)})" if bounds else f"{sign}ⱼ({self(summand)})"
+    def subscript(self, letter: str) -> str:
+        return {"j": "ⱼ", "i": "ᵢ", "l": "ₗ"}.get(letter, f"_{letter}")
 
 
 class IndexedLatex(IndexedUnicode):

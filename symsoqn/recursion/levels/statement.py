@@ -24,6 +24,8 @@ from symsoqn.recursion.levels.definition import ArmEnd, OverArms
 
 n, k = named("n"), named("k")
 
+DEFICIT = "The deficit of a location is its base stock less its stock."
+
 
 class Letters:
     """The names in the theorem. A subscript or an argument that tells nothing apart is left out."""
@@ -42,6 +44,10 @@ class Letters:
         self.length = self.b - n
         self.x, self.total = self.letter("x"), self.letter("C")
         self.a, self.f, self.y, self.s = map(self.of_arm, "afys")
+        self.r, self.t, self.detour = map(self.letter, "rTG")
+        self.arm_reward, self.g, self.h = (self.letter(stem, "j") for stem in "rgh")
+        self.full = named(THETA)(self.b1, self.b2)
+        self.mean = named("E")(self.r(named("Y", "1"), named("Y", "2")))
 
     def letter(self, stem: str, subscript: str = "") -> Expression:
         return named(self.general.own_letter(stem), subscript)
@@ -69,6 +75,9 @@ class Letters:
     def over_arms(self, value: Expression, *, once: bool = False) -> OverArms:
         return lambda term: term(self.end(value)) if once else series(term(self.end(value)))
 
+    def both_arms(self, term: Expression) -> Expression:
+        return 2 * term if self.are_twins else series(term)
+
     @property
     def levels(self) -> Expression:
         return relation(0, "<=", n, "<=", self.last)
@@ -89,7 +98,7 @@ class Letters:
 
 def _auxiliary(names: Letters) -> list[Paragraph]:
     general = names.general
-    text = "Level {} holds the states whose smaller deficit is {}, for {}. It has the corner {}"
+    text = DEFICIT + " Level {} holds the states whose smaller deficit is {}, for {}. It has the corner {}"
     inline = [n, n, names.levels, named("")(names.b1 - n, names.b2 - n)]
     if names.are_twins:
         text += " and two arms, which mirror each other."
@@ -161,7 +170,7 @@ def distribution(names: Letters) -> list[Paragraph]:
             Rule(theta(*state), names.of_arm("a", j)(n, k) / names.total, (bounds,))
             for j, state, bounds in names.arm_states()
         ),
-        Rule(names.total, series(x(n) + (2 * arm if names.are_twins else series(arm)), names.levels)),
+        Rule(names.total, series(x(n) + names.both_arms(arm), names.levels)),
     )
     return [
         *_auxiliary(names),
@@ -172,11 +181,8 @@ def distribution(names: Letters) -> list[Paragraph]:
 
 def means(names: Letters) -> list[Paragraph]:
     """A reward need not be symmetric, so twins keep their two arms here."""
-    r, t, detour = names.letter("r"), names.letter("T"), names.letter("G")
-    on_arm, arm_reward = (names.on_arm,), names.letter("r", "j")
-    g, h = names.letter("g", "j"), names.letter("h", "j")
-
-    top = names.length - 1
+    r, t, detour, arm_reward, g, h = names.r, names.t, names.detour, names.arm_reward, names.g, names.h
+    on_arm, top = (names.on_arm,), names.length - 1
     rules = (
         *(Rule(names.letter("r", j)(n, k), r(*state), (bounds,)) for j, state, bounds in names.arm_states()),
         Rule(h(names.last + 1, k), ZERO),
@@ -208,21 +214,28 @@ def means(names: Letters) -> list[Paragraph]:
             definition.corner_reward(names.nu, r(names.b1 - n, names.b2 - n), names.over_arms(h(n, top))),
         ),
     )
-    k1, k2, y1, y2 = (named(stem, j) for stem in "kY" for j in "12")
+    k1, k2, j = named("k", "1"), named("k", "2"), named("j")
+    meanings = Paragraph(
+        "A reward {} is earned per unit of time in each state. Let {} be the reward expected from stock {} "
+        "on arm {} of level {} until the chain reaches the corner of that level. Let {} be the reward "
+        "expected from the corner of level {} until the corner of level {}, and {} that from the corner of "
+        "level {} until the supplier finishes an item in that corner; on level 0, think of it as working on "
+        "idle. The sums {} carry the rewards of the lower stocks of an arm. From the last level up to level "
+        "0, these are",
+        (r(k1, k2), h(n, k), k, j, n, detour(n), n + 1, n, t(n), n, g(n, k)),
+        rules,
+    )
     return [
         *_auxiliary(names),
-        Paragraph("Let {} be any reward. Then, from the last level up to level 0, let", (r(k1, k2),), rules),
+        meanings,
         Paragraph(
-            "Its mean is",
-            rules=(Rule(named("E")(r(y1, y2)), names.nu * named(THETA)(names.b1, names.b2) * t(0)),),
+            "The long-run mean of the reward is", rules=(Rule(names.mean, names.nu * names.full * t(0)),)
         ),
         Paragraph(
-            "The reward 1 has the mean 1, which gives {}. The reward {} gives the mean stock "
-            "of location 1, and the "
-            "indicator of an empty location its stockout probability. Nothing below a corner "
-            "depends on the levels "
-            "above it, so {} serves the base stocks {} in the same way.",
-            (named(THETA)(names.b1, names.b2), k1, t(n), named("")(names.b1 - n, names.b2 - n)),
+            "The reward 1 has the mean 1, which gives {}. The reward {} gives the mean stock of location 1, "
+            "and the indicator of an empty location its stockout probability. Nothing below a corner depends "
+            "on the levels above it, so {} serves the base stocks {} in the same way.",
+            (names.full, k1, t(n), named("")(names.b1 - n, names.b2 - n)),
         ),
     ]
 
@@ -240,6 +253,6 @@ def full_state(names: Letters) -> list[Paragraph]:
     )
     text = (
         "The full state has a closed form, due to Dester, Fricker and Tibi (arXiv:1704.06442). "
-        "The last two cases are its limits."
+        "It is quoted, and no part of what is proved here. The last two cases are its limits."
     )
     return [Paragraph(text, rules=rules)]

@@ -1,0 +1,173 @@
+"""The printed definitions of the level recursion in SymPy, and the way to try a claim in every case."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import product
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from symsoqn.algebra.indices import Case, cases
+from symsoqn.algebra.inequalities import Affine
+from symsoqn.model.inventory import regions
+from symsoqn.model.inventory.general import General
+from symsoqn.notation.indexed import Expression, Paragraph, Rule
+from symsoqn.recursion.levels import statement
+from symsoqn.recursion.theorem import Equations, in_sympy
+from symsoqn.theorems.proof import Failure, failure_of, first_failing_case
+from symsoqn.theorems.sequences.sums import terms_used
+from symsoqn.theorems.sequences.unfolding import (
+    Definitions,
+    Unfolding,
+    Unproved,
+    k,
+    n,
+    partial_sum,
+    with_partial_sums,
+)
+
+Residuals = Iterator[tuple[str, sympy.Expr]]  # each must vanish
+Trial = Callable[[Unfolding, Case], Residuals]
+
+
+def first_of(failures: Iterable[Failure | None]) -> Failure | None:
+    return next(filter(None, failures), None)
+
+
+class LevelSetting:
+    """For the base stocks at which `last`, the last level, is the smaller of the two."""
+
+    def __init__(self, general: General, last: sympy.Expr) -> None:
+        self.general = general
+        self.names = statement.Letters(general)
+        self.meaning = general.meaning(plain=True)
+        self._last = last
+        self.in_sympy = cache(self._converted)
+        kept = {self.meaning.name(name, 1) for name in (self.names.x, self.names.r)}
+        self._is_plain = cache(
+            lambda right: all(call.func.name in kept for call in right.atoms(AppliedUndef))
+        )
+
+    def _converted(self, formula: Expression, j: int) -> sympy.Expr:
+        return self.meaning.of(formula, j).xreplace({self.meaning.of(self.names.last): self._last})
+
+    def _equations(self, paragraphs: list[Paragraph]) -> Equations:
+        least = {sympy.Min(*self.general.plain_stocks): self._last}
+        return tuple(
+            (sympy.Eq(*(side.xreplace(least) for side in each.args), evaluate=False), where.xreplace(least))
+            for each, where in in_sympy(self.general, paragraphs, plain=True)
+        )
+
+    @cached_property
+    def distribution(self) -> Equations:
+        return self._equations(statement.distribution(self.names))
+
+    @cached_property
+    def means(self) -> Equations:
+        """The last is the formula for the mean, and the others are definitions."""
+        return self._equations(statement.means(self.names))
+
+    @cached_property
+    def weights(self) -> Definitions:
+        """Those of the distribution, with the partial sums of a and y as sequences of their own."""
+        sums = []
+        for name, j in product((self.names.a, self.names.y), (1, 2)):
+            term = self.term(name, j, n, k)
+            sums += [
+                (sympy.Eq(partial_sum(term, 0), 0), sympy.true),
+                (sympy.Eq(partial_sum(term, k + 1), partial_sum(term, k) + term), k >= 0),
+            ]
+        return Definitions([*self.distribution, *dict.fromkeys(sums)])
+
+    @cached_property
+    def rewards(self) -> Definitions:
+        """Those of the means. The reward is given in each state, and stands for itself."""
+        b1, b2 = self.general.plain_stocks
+        states = (n >= 0) & (n <= b1) & (k >= 0) & (k <= b2)
+        given = sympy.Eq(self.term(self.names.r, 1, n, k), sympy.Function("given_reward")(n, k))
+        return Definitions([*self.means[:-1], (given, states)])
+
+    def term(self, name: Expression, j: int, *arguments: Any) -> sympy.Expr:
+        return sympy.Function(self.meaning.name(name, j))(*arguments)
+
+    def at(self, formula: Expression, j: int, level: Any, place: Any = k) -> sympy.Expr:
+        return with_partial_sums(self.in_sympy(formula, j)).xreplace({n: sympy.S(level), k: sympy.S(place)})
+
+    def length(self, j: int, level: Any) -> sympy.Expr:
+        return self.at(self.names.length, j, level)
+
+    def auxiliary(self, j: int, level: Any, place: Any) -> list[sympy.Expr]:
+        """What turns u(k + 1) and u(k) into u(k − 1) and v(k − 1)."""
+        names, index = self.names, statement.k
+        terms = names.u(statement.n, index + 1), names.v(statement.n, index), names.u(statement.n, index)
+        return [self.at(term, j, level, place) for term in terms]
+
+    def applies(self, u: Unfolding, rule: Rule, j: int, level: Any, place: Any = k) -> bool:
+        values = {n: sympy.S(level), k: sympy.S(place)}
+        return all(u.holds(self.in_sympy(each, j), values) for each in (self.names.levels, *rule.ranges))
+
+    def lemma(self, u: Unfolding, rules: Sequence[Rule], j: int, level: Any, place: Any = k) -> sympy.Expr:
+        """The left side less the right of the rule that applies here, which is 0. If none does, 0 itself."""
+        for rule in rules:
+            if self.applies(u, rule, j, level, place):
+                return self.at(rule.left, j, level, place) - self.at(rule.right, j, level, place)
+        return sympy.S.Zero
+
+    def place(self, case: Case) -> tuple[Any, int, sympy.Expr, sympy.Expr] | None:
+        """The state (k1, k2), and where it lies."""
+        state = regions.free_state(case, self.general.network(case))
+        return state and (state, *self.located(case, state))
+
+    def located(self, case: Case, state: Any) -> tuple[int, sympy.Expr, sympy.Expr]:
+        """A state's arm or 0 for a corner, its level, and its place on the arm."""
+        first, second = self.general.network(case).deficits(state)
+        j = 0 if first == second else 1 if first > second else 2
+        return j, sympy.S(min(first, second)), sympy.S(state[j - 1])
+
+    def failure(self, trial: Trial, definitions: Definitions, given: Iterable[Affine] = ()) -> Failure | None:
+        """The first residual that does not vanish, in any case that the `given` inequalities allow."""
+
+        def run(case: Case) -> Failure | None:
+            if min(self.general.plain_stocks, key=case.index) != self._last:
+                return None
+            unfolding = Unfolding(definitions, case, self._is_plain)
+            try:
+                return first_of(
+                    failure_of(unfolding.residual(value), where) for where, value in trial(unfolding, case)
+                )
+            except Unproved as error:
+                return Failure(*error.args)
+
+        return first_failing_case(cases(run, [*self.general.positive_stocks, *given]))
+
+    def lemma_failure(
+        self,
+        what: str,
+        rules: Sequence[Rule],
+        definitions: Definitions,
+        reduce: Callable[[Unfolding, sympy.Expr, int], sympy.Expr],
+    ) -> Failure | None:
+        """Wherever a rule's own ranges hold, its terms must be defined, and `reduce` must turn its left side
+        less its right into 0."""
+
+        def failure(rule: Rule, j: int) -> Failure | None:
+            used = list(terms_used(sympy.Tuple(*(self.in_sympy(side, j) for side in rule[:2]))))
+
+            def defined(u: Unfolding, _: Case) -> Residuals:
+                for term, where in used if self.applies(u, rule, j, n) else ():
+                    if u.holds(where):
+                        u.definition_of(term)
+                return iter(())
+
+            def true(u: Unfolding, _: Case) -> Residuals:
+                if self.applies(u, rule, j, n):
+                    yield what, reduce(u, self.lemma(u, [rule], j, n), j)
+
+            return self.failure(defined, definitions) or self.failure(true, definitions)
+
+        instances = {
+            tuple(self.in_sympy(each, j) for each in (*rule[:2], *rule.ranges)): (rule, j)
+            for rule, j in product(rules, (1, 2))
+        }
+        return first_of(failure(*each) for each in instances.values())
