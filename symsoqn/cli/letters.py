@@ -21,13 +21,12 @@ def send_general(
     *parts: str,
 ) -> None:
     """`parts` are the attributes of a `Theorem` that the JSON holds."""
+    printed = general.with_free_indices(paragraphs(general))
     if destination.format == "text":
-        destination.send(general_text(destination.page(), title, general, paragraphs(general)))
+        destination.send(general_text(destination.page(), title, general, printed))
     elif destination.format == "latex":
         destination.send(
-            layout.snippets(general.unit).general(
-                general, paragraphs(general), parts[-1].removesuffix("_equations")
-            )
+            layout.snippets(general.unit).general(general, printed, parts[-1].removesuffix("_equations"))
         )
     elif destination.format == "json":
         theorem = theorem_around(general)

@@ -95,6 +95,11 @@ def require_regions(general: General) -> None:
         raise InputError("The equations by region are for one or two locations. Give numbers as base stocks.")
 
 
+def _for_user(general: General, rules: Iterable[Rule]) -> Equations:
+    (paragraph,) = general.with_free_indices([Paragraph("", rules=tuple(rules))], subscripts=False)
+    return general.meaning().rules(paragraph.rules)
+
+
 def in_sympy(general: General, paragraphs: Iterable[Paragraph], *, plain: bool = False) -> Equations:
     """What the words say of the level n goes into each condition."""
     rules = [rule for paragraph in paragraphs for rule in paragraph.rules]
@@ -104,7 +109,7 @@ def in_sympy(general: General, paragraphs: Iterable[Paragraph], *, plain: bool =
             rule._replace(ranges=(*rule.ranges, levels)) if rule.left.has(statement.n) else rule
             for rule in rules
         ]
-    equations = general.meaning(plain=plain).rules(rules)
+    equations = general.meaning(plain=True).rules(rules) if plain else _for_user(general, rules)
     named_values = {
         each.lhs: each.rhs for each, _ in equations if each.lhs.is_Symbol and not each.rhs.has(sympy.Sum)
     }
@@ -173,14 +178,14 @@ class Theorem(Stored, Frozen, public=True):
     def transitions(self) -> Equations:
         """q(k1, k2, k1', k2') is the rate from one state to another, by region."""
         require_regions(self._view)
-        return self._view.meaning().rules(regions.rate_rules(self._view))
+        return _for_user(self._view, regions.rate_rules(self._view))
 
     @cached_property
     def balance_equations(self) -> Equations:
         """Flow out = flow in, by region. Each state lies in exactly one."""
         require_regions(self._view)
-        return self._view.meaning().rules(
-            rule for rules in regions.balance_rules(self._view).values() for rule in rules
+        return _for_user(
+            self._view, (rule for rules in regions.balance_rules(self._view).values() for rule in rules)
         )
 
     def at(self, /, **values: Rate) -> Distribution:
@@ -219,7 +224,8 @@ class Theorem(Stored, Frozen, public=True):
 
     def _repr_latex_(self) -> str:
         write = IndexedLatex(Latex())
-        rules = (rule for paragraph in distribution_paragraphs(self._view) for rule in paragraph.rules)
+        paragraphs = self._view.with_free_indices(distribution_paragraphs(self._view))
+        rules = (rule for paragraph in paragraphs for rule in paragraph.rules)
         rows = (f"{write(rule.left)} &= {write(rule.right)} && {write.ranges(rule)}" for rule in rules)
         return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
 

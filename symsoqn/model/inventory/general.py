@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from symsoqn.errors import InputError, shortened
 from symsoqn.model.inventory.arguments import checked_levels
 from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.model.rates import is_new_symbol
-from symsoqn.notation.indexed import Expression, Meaning, named, plain_spelling
+from symsoqn.notation.indexed import Expression, Meaning, Paragraph, Rule, named, plain_spelling
 from symsoqn.notation.names import stem_and_index, unused_stem
 from symsoqn.notation.symbol_names import name_of, plain_name
 
@@ -22,8 +22,8 @@ INDEX_LETTERS = "i j k n".split()
 
 _SPARE_LETTERS = dict(
     zip(
-        "a c f g h r s u v x y C G N T W rho".split(),
-        "A q F p H R S U V z o Z B M D L sigma".split(),
+        "a c f g h r s u v x y C G N T W rho d i j k n ell Y".split(),
+        "A q F p H R S U V z o Z B M D L sigma delta e l t m w X".split(),
         strict=True,
     )
 )
@@ -79,6 +79,29 @@ class General:
         """A letter for our own use that none of the user's symbols has."""
         taken = {stem_and_index(name_of(each))[0] for each in (*self.unit.symbols, *self.letters.values())}
         return unused_stem(f"{stem} {_SPARE_LETTERS[stem]}", taken)
+
+    def with_free_indices(
+        self, paragraphs: Iterable[Paragraph], *, subscripts: bool = True
+    ) -> list[Paragraph]:
+        """Formulas are made and proved in the usual indices. For the user, those that a symbol has taken get
+        other letters. SymPy has numbers for the `subscripts` j and i."""
+        stems = {stem: own for stem in (*INDEX_LETTERS, "ell", "Y") if (own := self.own_letter(stem)) != stem}
+        below = {stem: own for stem, own in stems.items() if subscripts and stem in ("i", "j")}
+
+        def renamed(formulas: Iterable[Expression]) -> tuple[Expression, ...]:
+            return tuple(each.renamed(stems, below) for each in formulas)
+
+        return [
+            Paragraph(
+                text,
+                renamed(inline),
+                tuple(
+                    Rule(left.renamed(stems, below), right.renamed(stems, below), renamed(ranges))
+                    for left, right, ranges in rules
+                ),
+            )
+            for text, inline, rules in paragraphs
+        ]
 
     def rate(self, name: str, subscript: str = "") -> Expression:
         """Equal arrival rates need no subscript."""

@@ -42,11 +42,17 @@ class GeneralAppendix:
     def name(self, name: str) -> str:
         return self._typesetter.spelling.name(self._general.unit.printed_name(name))
 
+    def letter(self, stem: str) -> str:
+        """An index such as n, or the letter in its place if a rate is called so."""
+        return self._typesetter.spelling.name(self._general.own_letter(stem))
+
     def rate(self, location: int) -> str:
         return self._write(self._general.rate("lambda", str(location)))
 
     def _set(self, paragraphs: Iterable[Paragraph], label: str, between: str = "\n") -> str:
-        return self._typesetter.paragraphs(paragraphs, label, bare=self.bare, between=between)
+        return self._typesetter.paragraphs(
+            self._general.with_free_indices(paragraphs), label, bare=self.bare, between=between
+        )
 
     def why_missing(self, section: str) -> str | None:
         return (
