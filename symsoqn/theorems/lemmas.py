@@ -69,7 +69,7 @@ def corners(names: Letters) -> tuple[Rule, ...]:
     """Their balance equations. On the last level, one arm or both are empty."""
     general, a, x, nu = names.general, names.a, names.x(n), names.nu
     demands = (general.rate("lambda", "1") + general.rate("lambda", "2")).collected
-    from_arm, from_above = nu * a(n, names.length - 1), names.other * a(n - 1, names.length)
+    from_arm, from_above = nu * a(n, names.length - 1), names.c(n - 1) * a(n - 1, names.length)
     last = relation(n, "=", names.last)
     upper = (
         Rule(demands * x, names.both_arms(from_arm), (relation(n, "=", 0),)),

@@ -11,7 +11,7 @@ from symsoqn.model.inventory.regions import is_state
 from symsoqn.notation.indexed import Paragraph
 from symsoqn.notation.names import THETA
 from symsoqn.recursion.levels import statement
-from symsoqn.theorems.level_setting import LevelSetting, Residuals, first_of
+from symsoqn.theorems.level_setting import LevelSetting, Residuals, Trial, first_of
 from symsoqn.theorems.proof import Failure, failure_of
 from symsoqn.theorems.sequences.sums import Summand, summands, terms_used
 from symsoqn.theorems.sequences.termination import Use, endless
@@ -73,29 +73,19 @@ def _sequences(setting: LevelSetting, definitions: Definitions, printed: int) ->
 
 
 def is_positive(setting: LevelSetting) -> Failure | None:
-    """By induction along the recursion: if the earlier u's are positive and the other terms are not
-    negative, the same holds for the next. Rewards may have any sign, so the means need only be finite."""
+    """By induction along the recursion: if each earlier term has its sign, so has the next. The u's are
+    positive, and the other terms are not negative. A reward and its sums need only be finite."""
     names = setting.names
-    u_names = {setting.meaning.of(names.u(0, 0), j).func for j in (1, 2)}
-    auxiliary = u_names | {
-        setting.meaning.of(each, j).func for each in (names.v(0, 0), names.c(statement.n)) for j in (1, 2)
-    }
-    for equations, are_rewards in ((setting.distribution, False), (setting.means, True)):
+    known = {names.u(0, 0): "positive", names.v(0, 0): "nonnegative", names.c(0): "nonnegative"}
+    signs = {setting.meaning.of(term, j).func: sign for term, sign in known.items() for j in (1, 2)}
+    for equations, usual in ((setting.distribution, "nonnegative"), (setting.means, "real")):
         for equation, _ in equations:
             right = equation.rhs.replace(sympy.Sum, lambda summand, *_: summand)
-            is_signed = not are_rewards or equation.lhs.func in auxiliary
             terms = {
-                call: sympy.Dummy(positive=True)
-                if call.func in u_names
-                else sympy.Dummy(real=True)
-                if are_rewards and call.func not in auxiliary
-                else sympy.Dummy(nonnegative=True)
-                for call in right.atoms(AppliedUndef)
+                call: sympy.Dummy(**{signs.get(call.func, usual): True}) for call in right.atoms(AppliedUndef)
             }
             letters = {symbol: sympy.Dummy(positive=True) for symbol in right.free_symbols - {n, k}}
-            value = right.xreplace(terms | letters)
-            is_right = value.is_nonnegative if is_signed else value.is_real
-            if not (value.is_positive if equation.lhs.func in u_names else is_right):
+            if not getattr(right.xreplace(terms | letters), f"is_{signs.get(equation.lhs.func, usual)}"):
                 return Failure(f"the sign of {equation.lhs}", equation.rhs)
 
     def start(u: Unfolding, _: Case) -> Residuals:
@@ -133,5 +123,5 @@ def sums_to_one(setting: LevelSetting) -> Failure | None:
             differences[indices] += term if u.holds(condition) else 0
         return (("the terms of the sum over all states", each) for each in differences.values())
 
-    trials = covered, *(partial(within, line) for line in lines), equal
+    trials: list[Trial] = [covered, *(partial(within, line) for line in lines), equal]
     return first_of(setting.failure(trial, definitions) for trial in trials)

@@ -38,7 +38,7 @@ def solves_arms(s: LevelSetting) -> Failure | None:
 
 def has_flows(s: LevelSetting) -> Failure | None:
     """By induction on k: the identity for k is that for k − 1, if there is one, plus an equation of the arm.
-    The induction has a start, as no term of the identity is defined for every negative k."""
+    So that the induction has a start, it must claim nothing for a negative k."""
 
     def step(w: Expression, u: Unfolding, claim: sympy.Expr, j: int) -> sympy.Expr:
         before = s.lemma(u, lemmas.flow(s.names, w), j, n, k - 1) - s.lemma(
@@ -79,8 +79,8 @@ def solves_corners(s: LevelSetting) -> Failure | None:
         value = u.settled(claim + cuts - sum(_flow_at_end(s, u, names.a, j) for j in (1, 2)))
         above = [s.term(names.a, j, n - 1, k) for j in (1, 2)]
         if u.index(n) == 0:  # a sum vanishes if its term does for every k
-            zeros = {partial_sum(term, k).func for term in above if u.settled(term) == 0}
-            return value.xreplace(dict.fromkeys(value.atoms(*zeros), 0)) if zeros else value
+            sums = {partial_sum(term, s.length(j, n)): term for j, term in enumerate(above, 1)}
+            return value.xreplace({each: 0 for each, term in sums.items() if u.settled(term) == 0})
         return u.unfolded(value, *(partial_sum(term, s.length(j, n - 1)) for j, term in enumerate(above, 1)))
 
     return s.lemma_failure("the equation of a corner", lemmas.corners(names), s.weights, from_flows)

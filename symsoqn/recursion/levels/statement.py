@@ -216,13 +216,12 @@ def means(names: Letters) -> list[Paragraph]:
     )
     k1, k2, j = named("k", "1"), named("k", "2"), named("j")
     meanings = Paragraph(
-        "A reward {} is earned per unit of time in each state. Let {} be the reward expected from stock {} "
-        "on arm {} of level {} until the chain reaches the corner of that level. Let {} be the reward "
-        "expected from the corner of level {} until the corner of level {}, and {} that from the corner of "
-        "level {} until the supplier finishes an item in that corner; on level 0, think of it as working on "
-        "idle. The sums {} carry the rewards of the lower stocks of an arm. From the last level up to level "
-        "0, these are",
-        (r(k1, k2), h(n, k), k, j, n, detour(n), n + 1, n, t(n), n, g(n, k)),
+        "Let {} be any reward, earned per unit of time. Then {} is the reward expected from stock {} on arm "
+        "{} of level {} until the chain reaches the corner of that level, and {} is that from the corner of "
+        "level {} to the corner of level {}. From the corner of level {} until the supplier finishes an item "
+        "in that corner it is {}; on level 0, imagine that the supplier works on. The sums {} carry the "
+        "rewards of an arm's lower stocks. From the last level up to level 0, let",
+        (r(k1, k2), h(n, k), k, j, n, detour(n), n + 1, n, n, t(n), g(n, k)),
         rules,
     )
     return [

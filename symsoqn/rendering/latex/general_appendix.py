@@ -1,6 +1,6 @@
 """What the templates in templates/general see: the appendix for all base stocks."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from symsoqn.errors import InputError
 from symsoqn.model.inventory.general import General
@@ -12,7 +12,7 @@ from symsoqn.recursion.theorem import distribution_paragraphs, mean_paragraphs
 from symsoqn.rendering import formulas
 from symsoqn.rendering.latex.typesetter import Typesetter
 from symsoqn.rendering.paragraphs import balance_paragraphs, rate_paragraphs
-from symsoqn.theorems.lemmas import proof_in_words
+from symsoqn.theorems.lemmas import means_in_words, proof_in_words
 from symsoqn.theorems.statements import statements
 from symsoqn.theorems.verification import general_proofs, require_true
 
@@ -80,10 +80,14 @@ class GeneralAppendix:
         """The first paragraph defines what the theorem defines too."""
         return self._set(mean_paragraphs(self._general)["closed-forms" in sections :], "means")
 
+    def _proved(self, words: Callable[[Letters], list[Paragraph]], label: str) -> str:
+        require_true(general_proofs(self._general, [each for each in statements() if each.is_printed]))
+        return self._set(words(Letters(self._general)), label, "\n\n") if self.has_levels else ""
+
     @property
     def proof(self) -> str:
-        prefix = "levels" if self.has_levels else "weak"
-        require_true(
-            general_proofs(self._general, [each for each in statements() if each.name.startswith(prefix)])
-        )
-        return self._set(proof_in_words(Letters(self._general)), "proof", "\n\n") if self.has_levels else ""
+        return self._proved(proof_in_words, "proof")
+
+    @property
+    def proof_of_means(self) -> str:
+        return self._proved(means_in_words, "means-proof")
