@@ -75,7 +75,7 @@ def corners(names: Letters) -> tuple[Rule, ...]:
         Rule(demands * x, names.both_arms(from_arm), (relation(n, "=", 0),)),
         Rule(
             (nu + demands) * x,
-            names.both_arms(from_arm + from_above),
+            names.both_arms(from_arm) + names.both_arms(from_above),
             (relation(0, "<", n, "<", names.last),),
         ),
     )

@@ -245,3 +245,20 @@ def test_the_nested_form_as_a_module_and_in_a_report(cli):
     assert "nested form" in report(Network((6, 6)), sections=["closed-forms"])
     assert check(None, report(Network((2, 2)), form="levels")).holds
     assert solve(Network((2, 2))) == Theorem().at(b1=2, b2=2)
+
+
+@pytest.mark.parametrize("letter", ["n", "k", "k1", "Y1"])
+def test_an_index_gives_way_to_a_rate(letter):
+    rate = sympy.Symbol(letter)
+    theorem, usual = (Theorem(supplier_rate=each) for each in (rate, sympy.Symbol("nu")))
+    back = {"m": "n", "t": "k", "t1": "k1", "t2": "k2", "X1": "Y1", "X2": "Y2", letter: "nu"}
+    back = {sympy.Symbol(new): sympy.Symbol(old) for new, old in back.items()}
+    for part in ("theta", "means", "transitions"):
+        assert sympy.Tuple(*getattr(theorem, part)).xreplace(back) == sympy.Tuple(*getattr(usual, part))
+
+
+def test_the_words_of_the_theorem(cli):
+    text = " ".join(cli(*"solve b1 b2 --set nu=j".split()).out.split())
+    assert "ⱼ" not in text
+    assert text.index("The deficit of a location is") < text.index("smaller deficit")
+    assert r"(\nu + 2\lambda)" in report(Theorem(("b", "b"), arrival_rates="lambda1"), sections=["proofs"])

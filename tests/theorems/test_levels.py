@@ -8,14 +8,17 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symsoqn import Theorem, verify
+from symsoqn import CertificationError, Theorem, report, verify
 from symsoqn.algebra.indices import cases
 from symsoqn.algebra.inequalities import Affine, may_hold
 from symsoqn.frozen import view
 from symsoqn.model import routing
 from symsoqn.model.inventory import regions
-from symsoqn.recursion.levels import definition
-from symsoqn.theorems import levels, pair_statements, verification
+from symsoqn.notation.indexed import ONE, Expression, Rule, named, relation, series
+from symsoqn.recursion import theorem
+from symsoqn.recursion.levels import definition, statement
+from symsoqn.recursion.levels.statement import k, n
+from symsoqn.theorems import lemmas, levels, pair_statements, verification
 
 
 def changed(name, change):
@@ -47,10 +50,10 @@ FALSIFIED = [
 ]
 
 
-def proofs(monkeypatch, *names):
+def proofs(monkeypatch, *names, of=None):
     monkeypatch.setattr(pair_statements, "_proved", pair_statements._proved.__wrapped__)
     chosen = [each for each in pair_statements.level_statements() if each.name in names]
-    return verification.general_proofs(view(Theorem()), chosen)
+    return verification.general_proofs(view(of or Theorem()), chosen)
 
 
 @pytest.mark.parametrize(("name", "falsify"), FALSIFIED, ids=[name for name, _ in FALSIFIED])
@@ -59,6 +62,130 @@ def test_a_falsified_recursion_is_rejected(name, falsify, monkeypatch):
     (proof,) = proofs(monkeypatch, name)
     assert not proof.holds
     assert proof.residual != 0
+
+
+def replaced(formula, old, new):
+    if formula == old or not isinstance(formula, Expression):
+        return new if formula == old else formula
+    return Expression(formula.kind, tuple(replaced(part, old, new) for part in formula.parts))
+
+
+def put(old, new):
+    """In the right side and the ranges of a rule."""
+    return lambda rule: [
+        Rule(
+            rule.left, replaced(rule.right, old, new), tuple(replaced(each, old, new) for each in rule.ranges)
+        )
+    ]
+
+
+def over(*bounds):
+    return lambda rule: [rule._replace(ranges=(relation(*bounds),))]
+
+
+def becomes(right):
+    return lambda rule: [rule._replace(right=right)]
+
+
+ANY, TWINS = Theorem(), Theorem(("b", "b"), arrival_rates="lambda1")
+S, T = (statement.Letters(view(each)) for each in (ANY, TWINS))
+THETA, ARM = named("theta"), series(S.a(n, k), S.on_arm)
+
+# What is changed: the step that must object, the left side of the printed rule, and the rules in its place.
+MISPRINTED_THEOREM = {
+    "C without the corners": ("levels-normalised", S.total, becomes(series(series(ARM), S.levels))),
+    "C without the last level": ("levels-normalised", S.total, put(S.levels, S.upper_levels)),
+    "C without stock 0": ("levels-normalised", S.total, put(S.on_arm, relation(0, "<", k, "<", S.length))),
+    "an arm without its top": ("levels-normalised", THETA(k, S.b2 - n), over(0, "<=", k, "<", S.b1 - n - 1)),
+    "an arm below stock 0": ("levels-normalised", THETA(k, S.b2 - n), over(-1, "<=", k, "<", S.b1 - n)),
+    "the mean times 7 at (0,0)": ("levels-means", S.mean, becomes(7 * THETA(0, 0) * S.t(1))),
+    "the mean without ν": ("levels-means", S.mean, put(S.nu, ONE)),
+    "the mean of another reward": ("levels-means", S.mean, lambda rule: [rule._replace(left=named("E")(k))]),
+    "a one step too far": ("levels-defined", S.a(n, k), over(0, "<=", k, "<=", S.length)),
+    "y one step too far": ("levels-defined", S.y(n, k), over(-1, "<=", k, "<", S.length)),
+    "x one step too far": ("levels-defined", S.x(n + 1), over(0, "<=", n, "<=", S.last)),
+    "a second f(n,−1)": ("levels-defined", S.f(n, -1), lambda rule: [rule, rule._replace(right=ONE)]),
+    "a second N": ("levels-defined", S.last, lambda rule: [rule._replace(right=S.b1), rule]),
+    "no h below the last level": ("levels-defined", S.h(S.last + 1, k), lambda rule: []),
+    "s from a, in a circle": ("levels-defined", S.s(n), put(S.y, S.a)),
+    "v from the next v": ("levels-defined", S.v(n, k), put(S.v(n, k - 1), S.v(n, k + 1))),
+    "a letter with no value": ("levels-defined", S.x(0), becomes(k)),
+    "G over zero": ("levels-positive", S.detour(n), put(S.nu, S.v(n, 0))),
+}
+
+
+def misprint(monkeypatch, left, change):
+    def falsified(right):
+        return lambda names: [
+            each._replace(
+                rules=tuple(new for old in each.rules for new in (change(old) if old.left == left else [old]))
+            )
+            for each in right(names)
+        ]
+
+    for part in ("distribution", "means"):
+        monkeypatch.setattr(statement, part, falsified(getattr(statement, part)))
+
+
+@pytest.mark.parametrize("name", MISPRINTED_THEOREM)
+def test_a_misprinted_theorem_is_rejected(name, monkeypatch):
+    step, left, change = MISPRINTED_THEOREM[name]
+    misprint(monkeypatch, left, change)
+    assert not proofs(monkeypatch, step)[0].holds
+
+
+def test_twins_with_one_arm_are_rejected_and_get_no_appendix(monkeypatch):
+    misprint(monkeypatch, T.total, becomes(series(T.x(n) + series(T.a(n, k), T.on_arm), T.levels)))
+    with pytest.raises(CertificationError, match="sum to 1"):
+        monkeypatch.setattr(verification, "_with_letters", lambda _: view(TWINS))  # it would hold for others
+        monkeypatch.setattr(pair_statements, "_proved", pair_statements._proved.__wrapped__)
+        report(TWINS)
+
+
+BELOW = S.own * S.nu * S.u(n, k - 1)
+# The step, the lemma, the place of its rule, and the rule in its place.
+MISPRINTED_PROOF = {
+    "a sign among the three terms": ("levels-arms", "three_terms", 1, put(-BELOW, BELOW)),
+    "the three terms from k = 0": ("levels-arms", "three_terms", 1, over(k, ">=", 0)),
+    "the arm up to its end": ("levels-arms", "arm", 1, over(0, "<", k, "<=", S.length)),
+    "the flows past the end": ("levels-flow", "flow", 0, over(0, "<", k, "<=", S.length + 1)),
+    "5λ in the gap": ("levels-cut", "gaps", 0, put(2 * S.own, 5 * S.own)),
+    "the cut at the wrong rate": ("levels-cut", "cut", 0, put(S.c(n), S.own)),
+    "the top corner with deliveries": ("levels-corners", "corners", 1, over(0, "<=", n, "<", S.last)),
+    "a corner left out": ("levels", "corners", 2, lambda rule: []),
+    "a reward without G": ("levels-means", "arm_rewards", 1, put(S.detour(n), ONE)),
+    "G on the last level": ("levels-means", "corner_rewards", 0, over(0, "<=", n, "<=", S.last)),
+}
+
+
+@pytest.mark.parametrize("name", MISPRINTED_PROOF)
+def test_a_misprinted_lemma_is_rejected(name, monkeypatch):
+    step, lemma, place, change = MISPRINTED_PROOF[name]
+    right = getattr(lemmas, lemma)
+    monkeypatch.setattr(
+        lemmas, lemma, lambda *a: (*(rules := right(*a))[:place], *change(rules[place]), *rules[place + 1 :])
+    )
+    assert not proofs(monkeypatch, step)[0].holds
+
+
+def test_the_proof_prints_no_formula_but_its_lemmas():
+    checked = {*lemmas.arm(S, S.a), *lemmas.flow(S, S.a)}
+    for lemma in "three_terms gaps cut corners arm_rewards corner_rewards".split():
+        checked.update(getattr(lemmas, lemma)(S))
+    paragraphs = lemmas.proof_in_words(S) + lemmas.means_in_words(S)
+    assert {rule for each in paragraphs for rule in each.rules} == checked
+    assert {part for each in paragraphs for part in each.inline if part.kind == "relation"} == {S.levels}
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_a_misprinted_product_is_rejected(place, monkeypatch):
+    def falsified(general, right=theorem._product_formula):
+        rules = list(right(general).rules)
+        rules[place] = rules[place]._replace(right=rules[place].right * 2)
+        return right(general)._replace(rules=tuple(rules))
+
+    monkeypatch.setattr(theorem, "_product_formula", falsified)
+    assert not verify(Theorem(("b", "S", 2), routing="weak")).holds
 
 
 def test_a_falsified_lemma_is_rejected_and_nothing_rests_on_it(monkeypatch):
