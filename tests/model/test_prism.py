@@ -80,6 +80,7 @@ def test_the_language(read):
         ("log(8, 2)", 3),
         ("min(3, 2, 4) + max(1, 5)", 7),
         ("func(max, 1, 2)", 2),
+        ("min(3) + max(x + 0.5)", "7/2"),
         ("(true | false & false ? 1 : 2)", 1),
         ("(!1=2 ? 1 : 2)", 1),
         ("(false => false ? 1 : 2)", 1),
@@ -121,6 +122,8 @@ def test_constants_are_given_overridden_and_freed(read):
         (one_module("[] true -> f : (x'=1);", "formula f = f + 1;"), r"line \d, column \d+"),
         (one_module("", "const double mu_1; const double mu1;"), r"line 2, column 33.*like mu_1"),
         (one_module("", "const double lambda; const double lambda_;"), "like lambda"),
+        (one_module("", "const a = 0.5;"), "line 2, column 7.*Write const double a"),
+        (one_module("", "const double a = 1 < 2;"), "Write const bool a"),
         (one_module("").replace("ctmc", "dtmc"), r"line 1, column 1.*ctmc"),
         (one_module("").replace("ctmc", "mdp"), r"line 1, column 1.*ctmc"),
         (one_module("") + "system m endsystem", r"line 7, column 1.*system"),
@@ -130,6 +133,14 @@ def test_constants_are_given_overridden_and_freed(read):
 def test_bad_models(read, text, message):
     with pytest.raises(InputError, match=message):
         solve(read(text))
+
+
+@pytest.mark.parametrize("rate", ["min(1,3)", "func(min,1,3)", "slower"])
+def test_a_copy_renames_functions_too(read, rate):
+    text = f"""ctmc formula slower = min(1,3);
+        module a x : [0..1]; [] x=0 -> {rate} : (x'=1); [] x=1 -> 1 : (x'=0); endmodule
+        module b = a [x=y, min=max] endmodule"""
+    assert dict(measures(read(text)).means) == {"x": Fraction(1, 2), "y": Fraction(3, 4)}
 
 
 def test_an_endless_chain_is_refused():

@@ -63,6 +63,15 @@ class Constants:
         if (value := self._given.get(name)) is not None:
             return self._read(name, kind, value)
         if term is not None and name not in self._given:
+            if (found := self.compiler.any_kind(term).kind) not in (
+                kind,
+                "int" if kind == "double" else kind,
+            ):
+                raise ModelError(
+                    spot,
+                    f"{name} is declared {kind}{', as is a constant with no type' * (kind == 'int')}, but its "
+                    f"value is of type {found}. Write const {found} {name}.",
+                )
             value = self.compiler.value(term, kind)
             return from_sympy(in_sympy(value)) if kind == "double" else value
         if kind != "double":

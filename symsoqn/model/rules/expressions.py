@@ -44,7 +44,10 @@ class Compiler:
 
     def __call__(self, term: Term, kind: str) -> Compiled:
         """A double may hold symbols."""
-        return _required(self._compiled(written_out(term, self._program)), kind, term)
+        return _required(self.any_kind(term), kind, term)
+
+    def any_kind(self, term: Term) -> Compiled:
+        return self._compiled(written_out(term, self._program))
 
     def value(self, term: Term, kind: str) -> Any:
         compiled = self(term, kind)
@@ -184,6 +187,8 @@ def _called(parts: Sequence[Compiled], term: Term) -> Compiled:
     count, operation = FUNCTIONS[term.value]
     if len(parts) > count and term.value in ("min", "max"):
         return _chained([operation] * (len(parts) - 1), parts, term)
+    if len(parts) == 1 and term.value in ("min", "max"):
+        return _required(parts[0], "number", term.parts[0])
     if len(parts) != count:
         raise ModelError(
             term.spot,

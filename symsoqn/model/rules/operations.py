@@ -108,7 +108,7 @@ PREFIXES = {
     "-": Operation("number", "widest", operator.neg, True),
     "!": Operation("bool", "bool", operator.not_),
 }
-# With the number of arguments. min and max take two or more.
+# With the number of arguments. min and max take any number.
 FUNCTIONS = {
     "min": (2, Operation("number", "widest", lambda a, b: a if _LESS(a, b) else b)),
     "max": (2, Operation("number", "widest", lambda a, b: b if _LESS(a, b) else a)),

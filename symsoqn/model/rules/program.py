@@ -111,7 +111,8 @@ def _check_update(update: Update, command: Command, module: Module, program: Pro
 
 
 def written_out(term: Term, program: Program, renaming: Mapping[str, str] = {}) -> Term:
-    """With its formulas replaced. As in PRISM, they are replaced before any name is changed."""
+    """With its formulas replaced. As in PRISM, they are replaced before any name is changed, and the
+    names of functions change too."""
     budget = iter(range(MAX_PARTS))
 
     def rewritten(each: Term, within: tuple[str, ...], depth: int) -> Term:
@@ -122,7 +123,9 @@ def written_out(term: Term, program: Program, renaming: Mapping[str, str] = {}) 
                 f"levels. Shorten it.",
             )
         if each.kind != "name":
-            return each._replace(parts=tuple([rewritten(part, within, depth + 1) for part in each.parts]))
+            value = renaming.get(each.value, each.value) if each.kind == "call" else each.value
+            parts = tuple([rewritten(part, within, depth + 1) for part in each.parts])
+            return Term(each.kind, value, parts, each.spot)
         if each.value in within:
             raise ModelError(each.spot, f"The formula {each.value} is defined by itself. Break the circle.")
         if (formula := program.formulas.get(each.value)) and formula.value:
