@@ -126,7 +126,12 @@ def test_constants_are_given_overridden_and_freed(read):
         (one_module("", "const double a = 1 < 2;"), "Write const bool a"),
         (one_module("").replace("ctmc", "dtmc"), r"line 1, column 1.*ctmc"),
         (one_module("").replace("ctmc", "mdp"), r"line 1, column 1.*ctmc"),
-        (one_module("") + "system m endsystem", r"line 7, column 1.*system"),
+        (one_module("") + "system m", r"line 7, column 1.*endsystem"),
+        (one_module("") + "system m ||| m endsystem", "line 7.* m twice"),
+        (one_module("") + "system n endsystem", r"line 7, column 8.*no module n"),
+        (one_module("") + "system m/{go} endsystem", "No command has the action go"),
+        (one_module("") + "module n y : bool; endmodule system m endsystem", "leaves out the module n"),
+        (one_module("") + "system m || n ||| o endsystem", r"column 15.*Add brackets"),
         (one_module("[] x=0 -> 1 : (x'=1) + 1 : (x'=2);"), "closed class"),
     ],
 )

@@ -67,10 +67,10 @@ class Constants:
                 kind,
                 "int" if kind == "double" else kind,
             ):
+                declared = "an int, as is a constant with no type" if kind == "int" else f"a {kind}"
                 raise ModelError(
                     spot,
-                    f"{name} is declared {kind}{', as is a constant with no type' * (kind == 'int')}, but its "
-                    f"value is of type {found}. Write const {found} {name}.",
+                    f"{name} is {declared}, but its value is of type {found}. Write const {found} {name}.",
                 )
             value = self.compiler.value(term, kind)
             return from_sympy(in_sympy(value)) if kind == "double" else value

@@ -18,7 +18,6 @@ _OTHER_KINDS = (
     "dtmc probabilistic mdp nondeterministic pta pomdp popta smg csg tsg ma ctmdp lts idtmc imdp".split()
 )
 _UNSUPPORTED = {
-    "system": "Remove it: the modules then run in parallel, and meet on their common actions.",
     "clock": "A CTMC has no clocks. Use exponential phases.",
     "invariant": "A CTMC has no invariants. Remove it.",
     "observables": "Remove it.",
@@ -32,6 +31,7 @@ _TERMINALS = {
     "NUMBER": "a number",
     "PRIMED": "a variable with a prime",
     "STRING": "a name in quotes",
+    "SYSTEM": "'system'",
 }
 
 
@@ -80,6 +80,36 @@ class _Builder(Transformer[Token, list[Any]]):
 
     def initial(self, condition: Term) -> Term:
         return condition
+
+    def system(self, word: Token, _: Token | None, composition: Term) -> syntax.System:
+        return syntax.System(composition, _spot(word))
+
+    def composed(self, first: Term, *rest: Term) -> Term:
+        for sign in rest[::2]:
+            if (sign.kind, set(sign.value or ())) != (rest[0].kind, set(rest[0].value or ())):
+                raise ModelError(
+                    sign.spot, "PRISM defines no order among the parallel operators. Add brackets."
+                )
+        return rest[0]._replace(parts=(first, *rest[1::2])) if rest else first
+
+    def parallel(self, *signs: Any) -> Term:
+        if signs[1] == "[":
+            return Term("|[]|", signs[2], (), _spot(signs[0]))
+        return Term("".join(filter(None, signs)), None, (), _spot(signs[0]))
+
+    def component(self, name: Token) -> Term:
+        return Term("module", str(name), (), _spot(name))
+
+    def hide(self, part: Term, actions: tuple[str, ...]) -> Term:
+        return Term("hide", actions, (part,), part.spot)
+
+    def rename(self, part: Term, *pairs: tuple[str, str]) -> Term:
+        return Term("rename", pairs, (part,), part.spot)
+
+    def actions(self, *names: Token) -> tuple[str, ...]:
+        return tuple(map(str, names))
+
+    arrow = pair
 
     def range(self, *parts: Any) -> tuple[str, tuple[Term, ...]]:
         return ("int", parts[1::2]) if parts[1:] else (str(parts[0]), ())
@@ -168,6 +198,8 @@ def _misplaced(error: UnexpectedToken, text: str) -> ModelError:
             f"This is a {token.upper()}, and only a CTMC can be solved. Write ctmc, and give each "
             f"command a rate.",
         )
+    if token == "system":
+        return ModelError(_spot(token), "This block has no end. Close it with endsystem.")
     for word in {token, *before.split()[-1:]} & _UNSUPPORTED.keys():
         return ModelError(_spot(token), f"'{word}' is not supported. {_UNSUPPORTED[word]}")
     if token in ("^", "=>") and re.search(r"[\w)]$", before):

@@ -16,6 +16,7 @@ from symsoqn.model.rules.syntax import (
     Program,
     Rewards,
     Spot,
+    System,
     Term,
     Update,
     Variable,
@@ -46,6 +47,10 @@ def program_of(text: str) -> Program:
             if program.initial:
                 raise ModelError(item.spot, "This is the second init block. Keep one.")
             program.initial = item
+        elif isinstance(item, System):
+            if program.system:
+                raise ModelError(item.spot, "This is the second system block. Join them with brackets.")
+            program.system = item.composition
     originals = {item.name: item for item in items if isinstance(item, Module)}
     for item in items:
         if isinstance(item, Copy):

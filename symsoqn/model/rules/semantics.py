@@ -12,6 +12,7 @@ import sympy
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.interface import Move, State
 from symsoqn.model.rates import sign_of
+from symsoqn.model.rules.composition import actions_of, ways_of
 from symsoqn.model.rules.expressions import Compiler, NoValue
 from symsoqn.model.rules.operations import OPERATORS, from_sympy, in_sympy
 from symsoqn.model.rules.program import written_out
@@ -35,11 +36,13 @@ class Semantics:
         self._places = {name: place for place, name in enumerate(program.variables)}
         self._bounds = [self._range(variable) for variable in program.variables.values()]
         self._modules = [self._options(module) for module in program.modules.values()]
-        alphabets = [{command.action for command in module.commands} for module in program.modules.values()]
-        self._partners = {
-            action: [place for place, own in enumerate(alphabets) if action in own]
-            for action in set().union(*alphabets)
-        }
+        # For each module's action, the moves that it leads: their name, and the other modules' actions.
+        self._leads: list[dict[str, list[tuple[str, list[tuple[int, str]]]]]] = [{} for _ in self._modules]
+        numbers = {name: number for number, name in enumerate(program.modules)}
+        for name, ways in ways_of(program).items():
+            for (module, action), *others in ways:
+                partners = [(numbers[other], own) for other, own in others]
+                self._leads[numbers[module]].setdefault(action, []).append((name, partners))
 
     def described(self, state: State) -> str:
         kinds = self._program.variables.items()
@@ -221,31 +224,32 @@ class Semantics:
             options = [each(state) for each in self._modules]
         except NoValue as error:
             raise self.located(error, state) from None
-        for place, own in enumerate(options):
+        for own, leads in zip(options, self._leads, strict=True):
             for action, effects in own.items():
-                partners = self._partners[action] if action else [place]
-                if partners[0] != place:
-                    continue
-                for together in product(effects, *[options[other].get(action, ()) for other in partners[1:]]):
-                    target, rate = list(state), None
-                    for effect in together:
-                        if effect.fault:
-                            raise ModelError(
-                                effect.fault[0], effect.fault[1].replace("{}", self.described(state))
-                            )
-                        rate = effect.rate if rate is None else _times(rate, effect.rate)
-                        for changed, value in effect.changes:
-                            target[changed] = value
-                    yield Move(action, tuple(target), rate)
+                for name, partners in leads.get(action, ()):
+                    for together in product(
+                        effects, *[options[other].get(its, ()) for other, its in partners]
+                    ):
+                        target, rate = list(state), None
+                        for effect in together:
+                            if effect.fault:
+                                raise ModelError(
+                                    effect.fault[0], effect.fault[1].replace("{}", self.described(state))
+                                )
+                            rate = effect.rate if rate is None else _times(rate, effect.rate)
+                            for changed, value in effect.changes:
+                                target[changed] = value
+                        yield Move(name, tuple(target), rate)
 
     def reward(self, rewards: Rewards) -> Callable[[State], Any]:
         """Per unit of time in a state: an action's reward is earned at the rate of the action."""
+        actions = actions_of(self._program)
         for item in rewards.items:
-            if item.action and item.action not in self._partners:
+            if item.action and item.action not in actions:
                 raise ModelError(
                     item.guard.spot,
                     f"No command has the action {item.action}. "
-                    f"{suggestion(item.action, filter(None, self._partners))}",
+                    f"{suggestion(item.action, sorted(actions - {''}))}",
                 )
         items = [
             (each.action, self._compile(each.guard, "bool").of, self._compile(each.value, "double").of)

@@ -22,7 +22,8 @@ class ModelError(InputError):
 
 
 class Term(NamedTuple):
-    """`kind` is value, name, call, prefixed, choice, or chain, whose `value` lists its operators."""
+    """`kind` is value, name, call, prefixed, choice, or chain, whose `value` lists its operators. In a
+    system block it is module, ||, |||, or else |[]|, hide or rename, whose `value` lists the actions."""
 
     kind: str
     value: Any
@@ -86,6 +87,11 @@ class Copy(NamedTuple):
     spot: Spot
 
 
+class System(NamedTuple):
+    composition: Term
+    spot: Spot
+
+
 class RewardItem(NamedTuple):
     action: str | None  # None for a state's reward, and empty for the moves without an action
     guard: Term
@@ -109,3 +115,4 @@ class Program:
     modules: dict[str, Module] = field(default_factory=dict)
     rewards: dict[str, Rewards] = field(default_factory=dict)
     initial: Term | None = None
+    system: Term | None = None

@@ -112,6 +112,34 @@ class RuleTable:
         return len(set(actions)) < len(actions)
 
     @property
+    def system(self) -> str | None:
+        """The system block, with a bracket round every part that has an operator."""
+
+        def actions(names: Iterable[str]) -> str:
+            return r",\allowbreak ".join(rf"\text{{{_text(name)}}}" for name in names)
+
+        def written(part: Term, is_inner: bool = True) -> str:
+            if part.kind == "module":
+                return actions([part.value])
+            parts = list(map(written, part.parts))
+            if part.kind == "hide":
+                text = rf"{parts[0]}/\{{{actions(part.value)}\}}"
+            elif part.kind == "rename":
+                pairs = (rf"{actions([old])} \to {actions([new])}" for old, new in part.value)
+                text = rf"{parts[0]}\{{{', '.join(pairs)}\}}"
+            else:
+                sign = f"|[{actions(part.value)}]|" if part.value else part.kind
+                text = rf" \mathrel{{{sign}}} ".join(parts)
+            return f"({text})" if is_inner else text
+
+        return self._program.system and written(self._program.system, is_inner=False)
+
+    @property
+    def operators(self) -> set[str]:
+        """Those of the system block."""
+        return {each.kind for each in self._program.system.walk()} if self._program.system else set()
+
+    @property
     def formulas(self) -> list[str]:
         return [
             f"{self._name(name)} = {self.term(each.value, 7)}"

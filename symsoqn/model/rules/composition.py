@@ -1,0 +1,93 @@
+"""Which commands take effect together, by PRISM's process algebra: the operators of a system block."""
+
+from collections import Counter
+from itertools import product
+from math import prod
+
+from symsoqn.errors import suggestion
+from symsoqn.model.rules.syntax import ModelError, Program, Spot, Term
+
+MAX_WAYS = 100_000
+MAX_DEPTH = 100
+
+Partners = tuple[tuple[str, str], ...]  # modules, each with the action that its commands have in the file
+Ways = dict[str, list[Partners]]  # for each action of the whole; "" is no action
+
+
+def ways_of(program: Program) -> Ways:
+    """Without a system block, all modules are joined by ||."""
+    if (system := program.system) is None:
+        modules = tuple(Term("module", name, (), each.spot) for name, each in program.modules.items())
+        return _ways(Term("||", None, modules, Spot(1, 1)), program, 0)
+    _check_names(system, program)
+    return _ways(system, program, 0)
+
+
+def actions_of(program: Program) -> set[str]:
+    """Those of the commands, and those to which the system block renames one."""
+    parts = program.system.walk() if program.system else ()
+    renamed = {new for each in parts if each.kind == "rename" for _, new in each.value}
+    return renamed | {command.action for module in program.modules.values() for command in module.commands}
+
+
+def _check_names(system: Term, program: Program) -> None:
+    counts, actions = Counter[str](), actions_of(program) - {""}
+    for part in system.walk():
+        if part.kind == "module":
+            counts[part.value] += 1
+            if part.value not in program.modules:
+                raise ModelError(
+                    part.spot, f"There is no module {part.value}. {suggestion(part.value, program.modules)}"
+                )
+            if counts[part.value] > 1:
+                raise ModelError(part.spot, f"The system holds {part.value} twice. Use a renamed copy of it.")
+            continue
+        named = [old for old, _ in part.value] if part.kind == "rename" else part.value or ()
+        for action in (each for each in named if each not in actions):
+            raise ModelError(
+                part.spot, f"No command has the action {action}. {suggestion(action, sorted(actions))}"
+            )
+        if part.kind == "rename" and len(set(named)) < len(named):
+            raise ModelError(part.spot, "One action is renamed twice here. Keep one.")
+    for name in (name for name in program.modules if name not in counts):
+        raise ModelError(
+            system.spot, f"The system leaves out the module {name}. Add it, or remove the module."
+        )
+
+
+def _ways(system: Term, program: Program, depth: int) -> Ways:
+    if depth > MAX_DEPTH:
+        raise ModelError(
+            system.spot, f"The system is nested past the limit of {MAX_DEPTH}. Use fewer brackets."
+        )
+    if system.kind == "module":
+        return {
+            each.action: [((system.value, each.action),)] for each in program.modules[system.value].commands
+        }
+    parts = [_ways(part, program, depth + 1) for part in system.parts]
+    names = (
+        dict(system.value)
+        if system.kind == "rename"
+        else dict.fromkeys(system.value, "")
+        if system.kind == "hide"
+        else {}
+    )
+    offers: dict[str, list[list[Partners]]] = {}  # of each part that has the action
+    for part in parts:
+        for action, own in part.items():
+            offers.setdefault(names.get(action, action), []).append(own)
+    ways: Ways = {}
+    for action, each in offers.items():
+        if not (action and (system.kind == "||" or (system.kind == "|[]|" and action in system.value))):
+            ways[action] = [partners for own in each for partners in own]
+        elif system.kind == "|[]|" and len(each) < len(parts):
+            ways[action] = []  # it waits for a partner that has no such command
+        elif prod(map(len, each)) > MAX_WAYS:
+            raise ModelError(
+                system.spot,
+                f"The sets of modules that can meet on {action} are past the limit of {MAX_WAYS:,}. "
+                "Count alike modules in one variable.",
+            )
+        else:
+            ways[action] = [tuple(one for own in chosen for one in own) for chosen in product(*each)]
+    return ways
