@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy
 
-from symsoqn.errors import InputError, shortened, suggestion
+from symsoqn.errors import InputError, LimitError, shortened, suggestion
 from symsoqn.model.rates import exact
 from symsoqn.model.rules.expressions import Compiler
-from symsoqn.model.rules.operations import from_sympy, in_sympy
+from symsoqn.model.rules.operations import Undefined, bounded, from_sympy, in_sympy
 from symsoqn.model.rules.syntax import ModelError, Program
 from symsoqn.notation.names import python_name
 from symsoqn.notation.symbol_names import plain_name
@@ -105,6 +105,10 @@ class Constants:
                     for symbol, own in meant.items()
                 }
             )
+        try:
+            bounded(number)
+        except Undefined as error:
+            raise LimitError(f"Cannot use the value of {name}. {error}. Give a shorter one.") from None
         if number.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             raise InputError(f"{name} is infinite or divides by zero, but it must be finite.")
         if kind == "int" and not number.is_Integer:

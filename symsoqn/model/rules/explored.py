@@ -21,6 +21,7 @@ from symsoqn.notation.writing.latex import Latex, escaped, is_printable
 
 MAX_STATES = 100_000
 MAX_MOVES = 2_000_000
+MAX_WIDTH = 300  # of a state; wider ones lower both limits in proportion
 
 Table = dict[State, Any]  # an int, an fmpq or a SymPy expression for each state
 
@@ -38,12 +39,19 @@ class TooManyStates(LimitError):
         self.states = states
 
 
+def most_states(width: int) -> int:
+    """The limit, for states with this many coordinates."""
+    return MAX_STATES * MAX_WIDTH // max(width, MAX_WIDTH)
+
+
 def explored(starts: Iterable[State], moves: Callable[[State], Iterable[Move]]) -> Exploration:
     """The states in ascending order, if they have one. Moves to one target add up."""
     queue = list(dict.fromkeys(starts))
     outgoing: Rates = {state: {} for state in queue}
     actions: dict[tuple[State, State], str] = {}
-    count = 0
+    width, count = len(queue[0]) if isinstance(queue[0], tuple) else 1, 0
+    most = most_states(width)
+    most_moves = most * MAX_MOVES // MAX_STATES
     for state in queue:
         row = outgoing[state]
         for name, target, rate in moves(state):
@@ -51,9 +59,10 @@ def explored(starts: Iterable[State], moves: Callable[[State], Iterable[Move]]) 
             if target not in outgoing:
                 outgoing[target] = {}
                 queue.append(target)
-            if len(queue) > MAX_STATES or count > MAX_MOVES:
+            if len(queue) > most or count > most_moves:
+                wide = f", for states of {width:,} variables" * (width > MAX_WIDTH)
                 raise TooManyStates(
-                    f"The model is past the limit of {MAX_STATES:,} states or {MAX_MOVES:,} moves.", queue
+                    f"The model is past the limit of {most:,} states or {most_moves:,} moves{wide}.", queue
                 )
             if target != state:
                 row[target] = _plus(row[target], rate) if target in row else rate

@@ -20,7 +20,7 @@ from symsoqn.model.closed_classes import closed_classes
 from symsoqn.model.interface import Model, State
 from symsoqn.model.rates import require_compatible
 from symsoqn.model.rules.constants import Constants, by_declared_name, declared_name
-from symsoqn.model.rules.explored import Exploration, ExploredModel, Table, TooManyStates, explored
+from symsoqn.model.rules.explored import MAX_WIDTH, Exploration, ExploredModel, Table, TooManyStates, explored
 from symsoqn.model.rules.expressions import NoValue
 from symsoqn.model.rules.operations import in_sympy
 from symsoqn.model.rules.program import program_of
@@ -232,6 +232,9 @@ def _explored(semantics: Semantics, program: Program) -> Exploration:
     try:
         return explored(semantics.initial_states(), semantics.moves)
     except TooManyStates as error:
+        if len(program.variables) > MAX_WIDTH:
+            first = next(iter(program.variables.values()))
+            raise ModelError(first.spot, f"{error} Count alike modules in one variable.") from None
         counts = [len(set(column)) for column in zip(*error.states, strict=True)]
         widest = list(program.variables.values())[counts.index(max(counts))]
         raise ModelError(

@@ -3,12 +3,16 @@ or a SymPy expression if it holds a symbol or is irrational."""
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq
 
-MAX_BITS = 100_000
+MAX_BITS = 100_000  # of a power
+MAX_VALUE_BITS = 400_000  # of any value; a symbol or an operator counts as 10
+MAX_DEPTH = 100
+MAX_LOGARITHM_DEPTH = 10
 
 
 class Undefined(Exception):
@@ -32,11 +36,34 @@ def from_sympy(value: sympy.Expr) -> Any:
     return fmpq(value.p, value.q) if value.is_Rational else value
 
 
+@lru_cache(maxsize=4096)
+def _size(value: sympy.Expr) -> tuple[int, int]:
+    """Its bits with every power and every shared part written out, and its depth."""
+    if value.is_Rational:
+        return int(max(abs(value.p), value.q)).bit_length(), 0
+    sizes = [_size(part) for part in value.args]
+    times = max(int(abs(value.exp)), 1) if value.is_Pow and value.exp.is_Rational else 1
+    return 10 + times * sum(bits for bits, _ in sizes), 1 + max((depth for _, depth in sizes), default=0)
+
+
+def bounded(value: Any) -> Any:
+    """The value, unless it is too long. A few dozen products can square a constant past all memory."""
+    if isinstance(value, int | fmpq):
+        bits, depth = value.bit_length() if isinstance(value, int) else value.height_bits(), 0
+    else:
+        bits, depth = _size(value)
+    if bits > MAX_VALUE_BITS or depth > MAX_DEPTH:
+        raise Undefined(
+            f"This value is past the limit of {MAX_VALUE_BITS:,} bits or {MAX_DEPTH} nested operations"
+        )
+    return value
+
+
 def _mixed(function: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     def of(left: Any, right: Any) -> Any:
         if type(left) in (int, fmpq, bool) and type(right) in (int, fmpq, bool):
-            return function(left, right)
-        return from_sympy(function(in_sympy(left), in_sympy(right)))
+            return bounded(function(left, right))
+        return bounded(from_sympy(function(in_sympy(left), in_sympy(right))))
 
     return of
 
@@ -67,7 +94,7 @@ def _power(base: Any, exponent: Any) -> Any:
         raise Undefined(f"This power is past the limit of {MAX_BITS:,} bits")
     if (base == 0 and exponent.is_negative) or (base.is_negative and not exponent.is_Integer):
         raise Undefined("This power has no real value")
-    return int(base**exponent) if whole else from_sympy(base**exponent)
+    return int(base**exponent) if whole else bounded(from_sympy(base**exponent))
 
 
 def _modulo(number: int, divisor: int) -> int:
@@ -80,8 +107,12 @@ def _logarithm(number: Any, base: Any) -> Any:
     number, base = in_sympy(number), in_sympy(base)
     if number.is_nonpositive or base.is_nonpositive or base == 1:
         raise Undefined("This logarithm has no real value")
+    if max(_size(each)[1] for each in (number, base)) > MAX_LOGARITHM_DEPTH:  # SymPy slows down fast
+        raise Undefined(
+            f"This logarithm holds more than the limit of {MAX_LOGARITHM_DEPTH} nested operations"
+        )
     parts = (sympy.expand_log(sympy.log(each), factor=True) for each in (number, base))
-    return from_sympy(sympy.cancel(operator.truediv(*parts)))
+    return bounded(from_sympy(sympy.cancel(operator.truediv(*parts))))
 
 
 def _floor(value: Any) -> int:

@@ -26,6 +26,8 @@ from symsoqn.notation.symbol_names import printed_name
 
 MAX_PARTS = 100_000  # of one expression, with its formulas written out
 MAX_DEPTH = 100
+MAX_MODULES = 10_000
+MAX_COMMANDS = 500_000
 
 
 @lru_cache(maxsize=8)
@@ -52,6 +54,7 @@ def program_of(text: str) -> Program:
                 raise ModelError(item.spot, "This is the second system block. Join them with brackets.")
             program.system = item.composition
     originals = {item.name: item for item in items if isinstance(item, Module)}
+    _check_size([item for item in items if isinstance(item, Module | Copy)], originals)
     for item in items:
         if isinstance(item, Copy):
             item = _copied(item, originals, program)
@@ -63,6 +66,20 @@ def program_of(text: str) -> Program:
             _enter(program.variables, variable)
     _check_names(program)
     return program
+
+
+def _check_size(modules: list[Module | Copy], originals: Mapping[str, Module]) -> None:
+    """Before any copy is written out."""
+    parts = 0
+    for count, item in enumerate(modules, 1):
+        if body := originals.get(item.original if isinstance(item, Copy) else item.name):
+            parts += len(body.commands) + len(body.variables)
+        if count > MAX_MODULES or parts > MAX_COMMANDS:
+            raise ModelError(
+                item.spot,
+                f"With its copies, the file is past the limit of {MAX_MODULES:,} modules, or {MAX_COMMANDS:,} "
+                "commands and variables. Count alike modules in one variable.",
+            )
 
 
 def _enter(table: dict[str, Any], item: Any) -> None:
