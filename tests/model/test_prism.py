@@ -3,11 +3,16 @@
 import json
 import pickle
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 import sympy
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from symsoqn import Chain, InputError, LimitError, Network, measures, solve, solve_decimal
+from symsoqn.frozen import view
+from symsoqn.model.rules.expressions import Compiler
 from tests import oracle
 
 
@@ -153,6 +158,75 @@ def test_an_endless_chain_is_refused():
         Chain.from_rules(0, lambda n: {n + 1: 1})
 
 
+SWITCH = "module m x : [0..1]; [] x=0 -> {} : (x'=1); [] x=1 -> 1 : (x'=0); endmodule\n"
+
+
+@pytest.mark.parametrize(
+    ("first", "step"),
+    [
+        ("int c0 = 2", "int c{1} = c{0}*c{0}"),
+        ("double c0 = 1.5", "double c{1} = c{0} + 1/c{0}"),
+        ("double c0", "double c{1} = c{0}*c{0} + 1"),
+        ("double c0 = 3", "double c{1} = log(c{0} + 2, 2)*c{0}"),
+    ],
+)
+def test_constants_that_grow_without_end_are_refused(read, first, step):
+    constants = "".join(f"const {step.format(count, count + 1)};\n" for count in range(40))
+    with pytest.raises(LimitError, match=r"line \d+, column \d+.*limit"):
+        read(f"ctmc const {first}; {constants} {SWITCH.format('c40')}")
+
+
+@pytest.mark.parametrize(
+    ("copies", "limit"), [(99, "for states of 100 variables"), (10_000, "10,000 modules")]
+)
+def test_many_modules_are_refused(read, copies, limit, monkeypatch):
+    monkeypatch.setattr("symsoqn.model.rules.explored.MAX_WIDTH", 1)
+    with pytest.raises(LimitError, match=limit):
+        read(
+            "ctmc " + SWITCH.format(1) + "".join(f"module m{j} = m[x=x{j}] endmodule " for j in range(copies))
+        )
+
+
+COMPARISONS = st.builds(
+    lambda form, *parts: form.format(*parts),
+    st.sampled_from(["{0}{1}{2}", "{2}{1}{0}", "{0}{1}{2}/2", "b", "!b", "b=true", "x{1}y"]),
+    st.sampled_from("xy"),
+    st.sampled_from(["=", "=", "<", "<=", ">", ">=", "!="]),
+    st.integers(-1, 4),
+)
+GUARDS = st.recursive(
+    COMPARISONS,
+    lambda inner: (
+        st.builds(
+            lambda sign, parts: f"({sign.join(parts)})",
+            st.sampled_from("&&|"),
+            st.lists(inner, min_size=2, max_size=3),
+        )
+        | inner.map("!({})".format)
+    ),
+    max_leaves=5,
+)
+
+
+@settings(max_examples=25, suppress_health_check=list(HealthCheck))
+@given(st.lists(GUARDS, min_size=9, max_size=9))
+def test_the_index_of_guards_changes_no_rate(read, guards):
+    commands = "".join(f"[] {guard} -> {2**place} : (b'=!b);" for place, guard in enumerate(guards))
+    text = f"""ctmc module m x : [0..3]; y : [0..2]; b : bool; {commands}
+        [] {"|".join(guards)} -> 0.5 : (b'=!b);
+        [] true -> 1 : (x'=mod(x+1,4)) + 1 : (y'=mod(y+1,3)) + 0.25 : (b'=!b); endmodule"""
+    with mock.patch("symsoqn.model.rules.guards.MIN_CONDITIONS", 99):
+        expected = read(text).transitions
+    assert read(text).transitions == expected
+
+
+def test_a_command_for_each_state_is_tried_in_that_state_only(read):
+    commands = "".join(f"[] s={state} -> 1 : (s'={(state + 1) % 50});" for state in range(50))
+    program = view(read(f"ctmc module m s : [0..49]; {commands} endmodule")).rules
+    index = Compiler(program, None).index([each.guard for each in program.modules["m"].commands])
+    assert [index((state,)) for state in range(50)] == [[state] for state in range(50)]
+
+
 def inventory(top, rates):
     return {(k,): {(to,): Fraction(rate) for to, rate in rates(k) if rate} for k in range(top + 1)}
 
@@ -241,15 +315,15 @@ def rows_of(chain):
     return table
 
 
-@pytest.mark.parametrize("given", [{}, {"s": 5}], ids=["two symbols", "one symbol"])
-def test_many_closing_equations_are_solved_at_once(given, monkeypatch):
+@pytest.mark.parametrize("known", [{}, {"s": 5}], ids=["two symbols", "one symbol"])
+def test_many_closing_equations_are_solved_at_once(known, monkeypatch):
     from symsoqn.recursion import dense
 
     monkeypatch.setitem(dense.MIN_BLOCKS, 1, 1)
     monkeypatch.setitem(dense.MIN_BLOCKS, 2, 1)
-    chain, rest = tandem(3).at(**given), {"a": 7, "s": 5}
+    chain, rest = tandem(3).at(**known), {"a": 7, "s": 5}
     expected = oracle.stationary(rows_of(tandem(3).at(**rest)))
-    assert dict(solve(chain).at(**{name: rest[name] for name in rest.keys() - given})) == expected
+    assert dict(solve(chain).at(**{name: rest[name] for name in rest.keys() - known})) == expected
 
 
 def test_decimals_of_a_chain_from_rules():

@@ -9,6 +9,7 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import shortened, suggestion
+from symsoqn.model.rules.guards import MIN_CONDITIONS, GuardIndex
 from symsoqn.model.rules.operations import FUNCTIONS, OPERATORS, PREFIXES, Operation, Undefined
 from symsoqn.model.rules.program import written_out
 from symsoqn.model.rules.syntax import ModelError, Program, Spot, Term
@@ -60,6 +61,17 @@ class Compiler:
         except NoValue as error:
             raise ModelError(error.spot, f"{error.reason}. Check the constants.") from None
 
+    def index(self, conditions: Sequence[Term]) -> GuardIndex:
+        """Of conditions that have been compiled, so that their types are right."""
+
+        def whole(term: Term) -> int | None:
+            with suppress(NoValue):
+                if (compiled := self._compiled(term)).is_constant and compiled.kind != "double":
+                    return int(compiled.of(None))
+            return None
+
+        return GuardIndex([written_out(each, self._program) for each in conditions], self._places, whole)
+
     def _compiled(self, term: Term) -> Compiled:
         if term.kind == "value":
             return constant({bool: "bool", int: "int"}.get(type(term.value), "double"), term.value)
@@ -73,7 +85,13 @@ class Compiler:
         if term.kind == "call":
             return _called(parts, term)
         if term.value[0] in ("&", "|", "=>"):
-            return _folded(_connected(parts, term))
+            connected = _connected(parts, term)
+            if term.value[0] == "|" and len(parts) >= MIN_CONDITIONS:
+                index = self.index(term.parts)
+                connected = connected._replace(
+                    of=lambda state: any(parts[at].of(state) for at in index(state))
+                )
+            return _folded(connected)
         return _chained([OPERATORS[sign] for sign in term.value], parts, term)
 
     def _named(self, term: Term) -> Compiled:

@@ -77,8 +77,8 @@ def _check_size(modules: list[Module | Copy], originals: Mapping[str, Module]) -
         if count > MAX_MODULES or parts > MAX_COMMANDS:
             raise ModelError(
                 item.spot,
-                f"With its copies, the file is past the limit of {MAX_MODULES:,} modules, or {MAX_COMMANDS:,} "
-                "commands and variables. Count alike modules in one variable.",
+                f"With its copies, the file is past the limit of {MAX_MODULES:,} modules, or "
+                f"{MAX_COMMANDS:,} commands and variables. Count alike modules in one variable.",
             )
 
 

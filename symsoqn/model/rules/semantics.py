@@ -13,12 +13,14 @@ from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.interface import Move, State
 from symsoqn.model.rates import sign_of
 from symsoqn.model.rules.composition import actions_of, ways_of
+from symsoqn.model.rules.explored import most_states
 from symsoqn.model.rules.expressions import Compiler, NoValue
-from symsoqn.model.rules.operations import OPERATORS, from_sympy, in_sympy
+from symsoqn.model.rules.operations import OPERATORS, Undefined, from_sympy, in_sympy
 from symsoqn.model.rules.program import written_out
 from symsoqn.model.rules.syntax import Command, ModelError, Module, Program, Rewards, Spot, Term, Variable
 
 MAX_INITIAL_CANDIDATES = 1_000_000
+MAX_JOINT_MOVES = 100_000
 
 _times = lru_cache(maxsize=4096)(sympy.Mul)
 
@@ -92,6 +94,11 @@ class Semantics:
         for state in product(*ranges):
             try:
                 found += [state] if test(state) else []
+                if len(found) > (most := most_states(len(state))):
+                    raise ModelError(
+                        condition.spot,
+                        f"The initial states are past the limit of {most:,}. Narrow the condition.",
+                    )
             except NoValue as error:
                 raise self.located(error, state) from None
         if not found:
@@ -141,17 +148,15 @@ class Semantics:
             for each in written_out(term, self._program).walk()
             if each.kind == "name"
         }
-        key_of = (
-            itemgetter(*(place for name, place in self._places.items() if name in read))
-            if read & self._places.keys()
-            else len
-        )
+        places = [self._places[name] for name in read if name in self._places]
+        key_of = itemgetter(*places) if places else len
+        index = self._compile.index([each.guard for each in module.commands])
         known: dict[Any, dict[str, list[_Effect]]] = {}
 
         def options(state: State) -> dict[str, list[_Effect]]:
             if (key := key_of(state)) not in known:
                 known[key] = {}
-                for action, guard, effects in commands:
+                for action, guard, effects in map(commands.__getitem__, index(state)):
                     if guard(state):
                         known[key].setdefault(action, []).extend(
                             filter(None, (each(state) for each in effects))
@@ -227,9 +232,14 @@ class Semantics:
         for own, leads in zip(options, self._leads, strict=True):
             for action, effects in own.items():
                 for name, partners in leads.get(action, ()):
-                    for together in product(
-                        effects, *[options[other].get(its, ()) for other, its in partners]
-                    ):
+                    offers = [effects, *[options[other].get(its, ()) for other, its in partners]]
+                    if partners and prod(map(len, offers)) > MAX_JOINT_MOVES:
+                        raise ModelError(
+                            list(self._program.modules.values())[partners[0][0]].spot,
+                            f"The modules that meet on {action} make more than the limit of "
+                            f"{MAX_JOINT_MOVES:,} moves from one state. Let fewer of them choose at once.",
+                        )
+                    for together in product(*offers):
                         target, rate = list(state), None
                         for effect in together:
                             if effect.fault:
@@ -255,13 +265,14 @@ class Semantics:
             (each.action, self._compile(each.guard, "bool").of, self._compile(each.value, "double").of)
             for each in rewards.items
         ]
+        index = self._compile.index([each.guard for each in rewards.items])
         add, times = OPERATORS["+"].of, OPERATORS["*"].of
         has_actions = any(action is not None for action, _, _ in items)
 
         def earned(state: State) -> Any:
             total, moves = 0, list(self.moves(state)) if has_actions else []
             try:
-                for action, guard, value in items:
+                for action, guard, value in map(items.__getitem__, index(state)):
                     rates = (
                         [1]
                         if action is None
@@ -271,6 +282,8 @@ class Semantics:
                         total = add(total, times(value(state), rate))
             except NoValue as error:
                 raise self.located(error, state) from None
+            except Undefined as error:
+                raise self.located(NoValue(rewards.spot, str(error)), state) from None
             return total
 
         return earned

@@ -1,0 +1,94 @@
+"""An index of conditions by the values that they ask of the variables. A generated file may have a command
+for each state, and trying all of them in every state would take quadratic time."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from operator import itemgetter
+from typing import Any
+
+from symsoqn.model.rules.syntax import Term
+
+MIN_CONDITIONS = 9  # fewer are quicker to try
+MAX_ENTRIES = 64  # for one conjunction
+
+Box = dict[int, tuple[float, float]]  # for some places in the state, the least and the greatest value
+
+_INFINITY = float("inf")
+# Of x in "x sign c", as steps from c.
+_BOUNDS = {"=": (0, 0), "<": (None, -1), "<=": (None, 0), ">": (1, None), ">=": (0, None)}
+_MIRRORED = {"=": "=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+class GuardIndex:
+    """The conditions have their formulas written out. `whole` gives the value of a constant int or bool,
+    and None for any other term."""
+
+    def __init__(
+        self, conditions: Sequence[Term], places: Mapping[str, int], whole: Callable[[Term], int | None]
+    ) -> None:
+        self._places = places
+        self._whole = whole
+        self._anywhere: set[int] = set()
+        tables: dict[tuple[int, ...], dict[Any, set[int]]] = {}
+        for number, condition in enumerate(conditions):
+            for box in self._boxes(condition) if len(conditions) >= MIN_CONDITIONS else [{}]:
+                if not (ranges := _narrow_ranges(box)):
+                    self._anywhere.add(number)
+                    continue
+                table = tables.setdefault(tuple(ranges), {})
+                for values in product(*ranges.values()):
+                    table.setdefault(values if values[1:] else values[0], set()).add(number)
+        self._tables = [(itemgetter(*key), table) for key, table in tables.items()]
+
+    def __call__(self, state: Any) -> list[int]:
+        """In ascending order, the numbers of the conditions that may hold. All others are false."""
+        return sorted(self._anywhere.union(*[table.get(key(state), ()) for key, table in self._tables]))
+
+    def _boxes(self, condition: Term) -> list[Box]:
+        """Every state that meets the condition lies in one of them."""
+        kind, signs, parts, _ = condition
+        if (place := self._place(parts[0] if kind == "prefixed" else condition)) is not None:
+            return [{place: (kind == "name",) * 2}]
+        if kind != "chain":
+            return [{}]
+        if signs[0] == "|":
+            return [box for part in parts for box in self._boxes(part)]
+        if signs[0] == "&":
+            boxes: list[Box] = [{}]
+            for own in map(self._boxes, parts):
+                if len(boxes) * len(own) <= max(MAX_ENTRIES, len(boxes), len(own)):
+                    boxes = [_common(*pair) for pair in product(boxes, own)]
+            return boxes
+        if len(signs) == 1 and signs[0] in _BOUNDS:
+            left, right = parts
+            for sign, name, other in ((signs[0], left, right), (_MIRRORED[signs[0]], right, left)):
+                if (place := self._place(name)) is not None and (value := self._whole(other)) is not None:
+                    low, high = (None if step is None else value + step for step in _BOUNDS[sign])
+                    return [
+                        {place: (-_INFINITY if low is None else low, _INFINITY if high is None else high)}
+                    ]
+        return [{}]
+
+    def _place(self, term: Term) -> int | None:
+        return self._places.get(term.value) if term.kind == "name" else None
+
+
+def _common(first: Box, second: Box) -> Box:
+    shared = first.keys() & second.keys()
+    return (
+        first
+        | second
+        | {at: (max(first[at][0], second[at][0]), min(first[at][1], second[at][1])) for at in shared}
+    )
+
+
+def _narrow_ranges(box: Box) -> dict[int, range]:
+    """Those of the box's ranges that together make few entries."""
+    widths = {
+        at: int(high - low) + 1 for at, (low, high) in box.items() if low > -_INFINITY and high < _INFINITY
+    }
+    ranges, entries = {}, 1
+    for at in sorted(widths, key=widths.__getitem__):
+        if (entries := entries * max(widths[at], 1)) <= MAX_ENTRIES:
+            ranges[at] = range(int(box[at][0]), int(box[at][1]) + 1)
+    return dict(sorted(ranges.items()))
