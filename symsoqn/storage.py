@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from symsoqn.errors import InputError
 
-VERSION = 2  # release 1.0 wrote none
+VERSION = 3  # release 1.0 wrote none. Version 3 only adds keys, each with a default
 
 Data = dict[str, Any]
 

@@ -40,16 +40,7 @@ def stationary(table):
         for target in states
     ]
     rows[-1] = [Fraction(1)] * (len(states) + 1)
-    for column in range(len(states)):
-        pivot = next(index for index in range(column, len(states)) if rows[index][column])
-        rows[column], rows[pivot] = rows[pivot], rows[column]
-        rows[column] = [entry / rows[column][column] for entry in rows[column]]
-        for index, row in enumerate(rows):
-            if index != column and row[column]:
-                rows[index] = [
-                    a - row[column] * b if b else a for a, b in zip(row, rows[column], strict=True)
-                ]
-    return {state: row[-1] for state, row in zip(states, rows, strict=True)}
+    return dict(zip(states, linear_solution(rows), strict=True))
 
 
 def theta(*arguments, **keywords):
@@ -87,3 +78,52 @@ def transport_rates(levels, arrivals, nu, gammas, routing="strict", beta=None):
                 if beta and state[1 - j] - state[j] >= 2 and seen[j] < levels[j]:
                     row[step((j, 1), (1 - j, -1))] = Fraction(beta)
     return table
+
+
+def linear_solution(rows):
+    """Of equations given as coefficients, followed by the right side."""
+    for column in range(len(rows)):
+        pivot = next(index for index in range(column, len(rows)) if rows[index][column])
+        rows[column], rows[pivot] = rows[pivot], rows[column]
+        rows[column] = [entry / rows[column][column] for entry in rows[column]]
+        for index, row in enumerate(rows):
+            if index != column and row[column]:
+                rows[index] = [
+                    a - row[column] * b if b else a for a, b in zip(row, rows[column], strict=True)
+                ]
+    return [row[-1] for row in rows]
+
+
+def reached(table, start, stop=()):
+    found = [start]
+    for state in found:
+        found += [target for target in table[state] if target not in found and state not in stop]
+    return found
+
+
+def first_passage(table, start, goal):
+    """The probability of ever entering the goal, and the mean time, by the backward equations."""
+    live = [k for k in reached(table, start, goal) if k not in goal and set(reached(table, k)) & set(goal)]
+    if start not in live:
+        return (1, 0) if start in goal else (0, None)
+
+    def solved(right):
+        rows = [
+            [Fraction(sum(table[k].values()) * (k == to) - table[k].get(to, 0)) for to in live]
+            + [Fraction(right(k))]
+            for k in live
+        ]
+        return linear_solution(rows)[0]
+
+    chance = solved(lambda k: sum(rate for to, rate in table[k].items() if to in goal))
+    return chance, solved(lambda k: 1) if chance == 1 else None
+
+
+def long_run(table, start):
+    law = dict.fromkeys(table, Fraction(0))
+    for state in table:
+        members = reached(table, state)
+        if all(state in reached(table, other) for other in members):
+            own = stationary({each: table[each] for each in members})
+            law[state] = first_passage(table, start, members)[0] * own[state]
+    return law

@@ -122,6 +122,11 @@ class Destination:
             width=max(shutil.get_terminal_size().columns - 1, 40) if self.on_screen else 100,
         )
 
+    def remark(self, text: str) -> None:
+        """For what a CSV file has no room for."""
+        if text and self.format == "csv":
+            tell(f"symsoqn: note: {text}")
+
     def send(self, lines: Iterable[str], *, decimals: bool = True) -> None:
         """Without `decimals`, the command would add them for --digits."""
         if self.format == "csv" and not decimals:

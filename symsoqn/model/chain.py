@@ -1,4 +1,4 @@
-"""`Chain`: a finite Markov chain in continuous time, with exact rates and one closed class."""
+"""`Chain`: a finite Markov chain in continuous time, with exact rates."""
 
 from __future__ import annotations
 
@@ -69,6 +69,8 @@ class Chain(Stored, Frozen, public=True):
     def from_file(path: str | os.PathLike[str], /, **constants: Rate | bool | None) -> Chain:
         """The chain of a CTMC in the PRISM language. A state lists its variables in the order of the file.
 
+        With several closed classes, θ is the long-run law from the initial state.
+
         Parameters
         ----------
         path
@@ -97,6 +99,8 @@ class Chain(Stored, Frozen, public=True):
         labels: Mapping[str, Callable[[Any], bool]] | None = None,
     ) -> Chain:
         """The chain of all the states that can be reached from one.
+
+        With several closed classes, θ is the long-run law from that state.
 
         Parameters
         ----------
@@ -194,7 +198,13 @@ class Chain(Stored, Frozen, public=True):
         return hash(self._view)
 
     def __repr__(self) -> str:
-        return f"<Chain of {self._view.size} states and {len(self.transitions)} transitions>"
+        model = self._view
+        start = (
+            f", in the long run from {model.described(model.initial_states[0])}"
+            if model.closed_classes
+            else ""
+        )
+        return f"<Chain of {model.size} states and {len(self.transitions)} transitions{start}>"
 
     def _repr_latex_(self) -> str | None:
         return f"$Q = {sympy.latex(plainly_named(self.generator()))}$" if self._view.size <= 12 else None
@@ -209,7 +219,11 @@ class Chain(Stored, Frozen, public=True):
 
             model = ModelFile(**data).model()
         elif "names" in data:
-            model = ExploredModel(Exploration(data["rates"], data["actions"]), data["names"], data["tables"])
+            model = ExploredModel(
+                Exploration(data["rates"], data["actions"], data.get("initial", ())),
+                data["names"],
+                data["tables"],
+            )
         else:
             model = ListedModel(data["rates"])
         self._set(_view=model)

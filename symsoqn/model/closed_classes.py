@@ -1,6 +1,6 @@
 """The closed classes of a directed graph. SymPy's components recurse, and fail on long chains."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -24,6 +24,14 @@ def closed_classes(edges: Mapping[Node, Collection[Node]]) -> list[list[Node]]:
             _visit(backwards, root, draining)
     rank = {node: place for place, node in enumerate(edges)}
     return [sorted(members, key=rank.__getitem__) for members in reversed(classes)]
+
+
+def reachable(edges: Mapping[Node, Collection[Node]], starts: Iterable[Node]) -> set[Node]:
+    """The starts, and all nodes that they lead to."""
+    seen: set[Node] = set()
+    for start in starts:
+        _visit(edges, start, seen)
+    return seen
 
 
 def _visit(edges: Mapping[Node, Collection[Node]], start: Node, seen: set[Node]) -> set[Node]:

@@ -84,6 +84,21 @@ class Model(ShortCuts, ABC):
         return frozenset()
 
     @property
+    def initial_states(self) -> tuple[State, ...]:
+        """Where the chain starts, if the model says so."""
+        return ()
+
+    @cached_property
+    def closed_classes(self) -> tuple[tuple[State, ...], ...]:
+        """Empty, unless there are several. Then these are the ones that the one initial state leads to, and
+        θ is the long-run law from there."""
+        return ()
+
+    def described(self, state: State) -> str:
+        """A state for a sentence, such as s = 0, up = 1."""
+        return f"({state_text(state)})"
+
+    @property
     def anchor(self) -> State:
         """Where θ̃ is 1."""
         return self.seed_order[0]

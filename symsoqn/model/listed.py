@@ -13,7 +13,7 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import InputError, StateError, shortened
-from symsoqn.model.closed_classes import closed_classes
+from symsoqn.model.closed_classes import closed_classes, reachable
 from symsoqn.model.interface import Coordinate, Model, Move, Rates, State, state_text
 from symsoqn.model.quantities import Quantity, Reward, mean_of
 from symsoqn.model.rates import Rate, exact, require_compatible, sign_of
@@ -24,12 +24,18 @@ class ListedModel(Model):
     """If the states are tuples of one length, their entries are the coordinates. Else each state is one."""
 
     _given: Rates
+    _initial: tuple[State, ...]
 
-    def __init__(self, outgoing: Rates) -> None:
-        self._set(_given=outgoing)
+    def __init__(self, outgoing: Rates, initial: Iterable[State] = ()) -> None:
+        self._set(_given=outgoing, _initial=tuple(initial))
 
     @classmethod
-    def read(cls, states: Iterable[State], transitions: Mapping[tuple[State, State], Rate]) -> Self:
+    def read(
+        cls,
+        states: Iterable[State],
+        transitions: Mapping[tuple[State, State], Rate],
+        initial: Iterable[State] = (),
+    ) -> Self:
         """From rates as users give them."""
         own = OwnSymbols(transitions.values())
         given: Rates = {state: {} for state in states}
@@ -41,8 +47,17 @@ class ListedModel(Model):
             if sign != 0:
                 given[source][target] = rate
         require_compatible({rate for row in given.values() for rate in row.values()})
-        _closed_class(given)
-        return cls(given)
+        model = cls(given, initial)
+        if not model.has_one_law:
+            listed = (
+                "{" + shortened(", ".join(map(repr, each)), 200) + "}" for each in model.all_classes[:10]
+            )
+            raise InputError(
+                f"The chain is reducible: nothing leaves the closed classes {' and '.join(listed)}, so θ is "
+                "not unique. Solve one closed class alone, add transitions out of it, or give the chain an "
+                "initial state with Chain.from_rules."
+            )
+        return model
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ListedModel) and (self.states, self._given) == (other.states, other._given)
@@ -109,16 +124,38 @@ class ListedModel(Model):
             if texts[state_text(state)] == 1 and not re.fullmatch("[0-9]+(?:,[0-9]+)*", state_text(state))
         }
 
+    @property
+    def initial_states(self) -> tuple[State, ...]:
+        return self._initial
+
+    @cached_property
+    def all_classes(self) -> list[list[State]]:
+        """The closed ones, whether or not the initial state leads to them."""
+        return closed_classes(self._given)
+
+    @property
+    def has_one_law(self) -> bool:
+        return len(self.all_classes) == 1 or len(self._initial) == 1
+
+    @cached_property
+    def closed_classes(self) -> tuple[tuple[State, ...], ...]:
+        if len(self.all_classes) == 1:
+            return ()
+        reached = reachable(self._given, self._initial)
+        return tuple(tuple(each) for each in self.all_classes if each[0] in reached)
+
     @cached_property
     def transient(self) -> frozenset[State]:
-        return frozenset(self.states).difference(_closed_class(self._given))
+        return frozenset(self.states).difference(*(self.closed_classes or self.all_classes))
 
     def moves(self, state: State) -> Iterator[Move]:
         return (Move("move", target, rate) for target, rate in self._given[state].items())
 
     def replaced(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
         return self.read(
-            self.states, {pair: rate.xreplace(values) for pair, rate in self.transitions.items()}
+            self.states,
+            {pair: rate.xreplace(values) for pair, rate in self.transitions.items()},
+            self._initial,
         )
 
     @cached_property
@@ -139,14 +176,3 @@ def _number(value: Any) -> int | fmpq:
         return int(value)
     number = exact(value, "A coordinate")
     return fmpq(number.p, number.q)
-
-
-def _closed_class(rates: Rates) -> list[State]:
-    closed = closed_classes(rates)
-    if len(closed) > 1:
-        classes = " and ".join("{" + shortened(", ".join(map(repr, each)), 200) + "}" for each in closed[:10])
-        raise InputError(
-            f"The chain is reducible: nothing leaves the closed classes {classes}, so θ is not unique. "
-            "Solve one closed class alone, or add transitions out of it."
-        )
-    return closed[0]

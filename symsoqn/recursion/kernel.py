@@ -57,8 +57,13 @@ def certified_weights(model: Model, measure: dict[State, Quotient] | None) -> We
             state: dehomogenised(w) if equations.scaled else w for state, w in cleared(measure).items()
         }
         certify(equations, weights, equations.rows)
-    weights |= dict.fromkeys(model.transient, equations.one * 0)
-    total = equations.one * 0
+    return completed(model, weights, equations.one, is_scaled=equations.scaled)
+
+
+def completed(model: Model, weights: Row, one: Polynomial, *, is_scaled: bool) -> Weights:
+    """With zero on the transient states, and with their sum, whose leading term is positive."""
+    weights = weights | dict.fromkeys(model.transient, one * 0)
+    total = one * 0
     for state in model.states:
         total.iadd(weights[model.representative(state)])
     if total.is_zero():
@@ -66,7 +71,7 @@ def certified_weights(model: Model, measure: dict[State, Quotient] | None) -> We
     if total.leading_coefficient() < 0:
         for polynomial in (total, *weights.values()):
             polynomial.imul(-1)
-    degree = max(int(weight.total_degree()) for weight in weights.values()) if equations.scaled else None
+    degree = max(int(weight.total_degree()) for weight in weights.values()) if is_scaled else None
     if not all(map(is_symbol, model.ring.generators)):
         _require_no_pole(model, total if degree is None else homogenised(total, degree))
     return Weights(weights, total, degree)

@@ -12,17 +12,44 @@ from flint import fmpq
 from symsoqn.algebra.polynomials import Polynomial, homogenised
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.model.interface import Model, State
-from symsoqn.recursion.kernel import Weights, certified_weights
-from symsoqn.recursion.planning.limits import require_expandable
+from symsoqn.recursion.equations import cleared
+from symsoqn.recursion.kernel import Weights, certified_weights, completed
+from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
+from symsoqn.recursion.planning.limits import advising, require_expandable
 from symsoqn.recursion.reversible import detailed_balance
 
 
 def solution_of(model: Model, limit: bool) -> Solution:
+    if len(model.closed_classes) > 1:
+        with advising(model, "the long-run law"):
+            return Solution(model, _over_classes(model, limit))
     short_cut = cache(lambda: model.product_weights() or detailed_balance(model))
     # A model of unknown shape is listed already. If it is reversible, its answer is of the short kind.
     if limit and (model.shape or not short_cut()):
         require_expandable(model)
     return Solution(model, certified_weights(model, short_cut()))
+
+
+def _over_classes(model: Model, limit: bool) -> Weights:
+    """On each closed class, its own θ times the probability that the chain ends there."""
+    ring, ends = model.ring, solution_of(until_absorbed(model), limit)
+
+    def embedded(part: Solution, polynomial: Polynomial) -> Quotient:
+        return ring.embed(part.model.ring.quotient(polynomial))
+
+    parts = [solution_of(each, limit) for each in class_models(model)]
+    factors = cleared(
+        {
+            place: embedded(ends, ends.weight(place)) / embedded(part, part.denominator)
+            for place, part in enumerate(parts)
+        }
+    )
+    weights = {
+        state: factors[place] * embedded(part, part.weight(state)).numerator
+        for place, part in enumerate(parts)
+        for state in part.model.states
+    }
+    return completed(model, weights, ring.one, is_scaled=False)
 
 
 class Solution:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from symsoqn.algebra.quotient import quotient_of
-from symsoqn.model.interface import Model
+from symsoqn.errors import shortened
+from symsoqn.model.interface import Model, state_text
 from symsoqn.model.inventory.general import General
 from symsoqn.notation.writing.terms import term_of
 from symsoqn.notation.writing.text import Plain
@@ -21,6 +22,16 @@ def settings(model: Model, spelling: Plain, general: General | None = None) -> s
     return ", ".join(parts)
 
 
+def about_classes(model: Model) -> str:
+    """What a reader must be told of a θ that depends on the initial state. Empty for any other."""
+    if not model.closed_classes:
+        return ""
+    return (
+        "The chain has several closed classes, so this is its long run from the initial state "
+        f"({shortened(state_text(model.initial_states[0]), 300)})."
+    )
+
+
 def json_fields(model: Model) -> dict[str, Any]:
     """What is at its default is left out."""
     fields, plain = model.fields, Plain()
@@ -30,4 +41,6 @@ def json_fields(model: Model) -> dict[str, Any]:
         fields["service_rates"] = [
             list(map(str, mu)) if isinstance(mu, tuple) else str(mu) for mu in services
         ]
+    if model.closed_classes:
+        fields |= {"closed_classes": len(model.closed_classes), "initial_state": model.initial_states[0]}
     return fields

@@ -137,7 +137,10 @@ def test_constants_are_given_overridden_and_freed(read):
         (one_module("") + "system m/{go} endsystem", "No command has the action go"),
         (one_module("") + "module n y : bool; endmodule system m endsystem", "leaves out the module n"),
         (one_module("") + "system m || n ||| o endsystem", r"column 15.*Add brackets"),
-        (one_module("[] x=0 -> 1 : (x'=1) + 1 : (x'=2);"), "closed class"),
+        (
+            one_module("[] x=0 -> 1 : (x'=1);") + "init x != 1 endinit",
+            "line 7.*2 closed classes and 2 initial",
+        ),
     ],
 )
 def test_bad_models(read, text, message):

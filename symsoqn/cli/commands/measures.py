@@ -98,6 +98,7 @@ def measures(
     from symsoqn.rendering.exports.csv_tables import measures_csv
     from symsoqn.rendering.exports.json_documents import measures_json
     from symsoqn.rendering.plots import plot as plots
+    from symsoqn.rendering.settings import about_classes
     from symsoqn.rendering.terminal.measures import measures_text
 
     destination = options.destination(format, _FORMATS, full=full)
@@ -179,6 +180,7 @@ def measures(
             width=layout.width,
             names=layout.names,
         )
+    destination.remark(about_classes(view(result).model))
     if destination.format == "text":
         destination.send(
             list(measures_text(destination.page(), view(result), digits, brief=destination.brief))

@@ -51,6 +51,7 @@ def solve(
     from symsoqn.cli import arguments, forms
     from symsoqn.cli.letters import send_general
     from symsoqn.recursion.theorem import distribution_paragraphs
+    from symsoqn.rendering.settings import about_classes
 
     destination = options.destination(format, _FORMATS, full=full)
     layout.require_use(destination.format, plot)
@@ -68,6 +69,7 @@ def solve(
         )
     network = arguments.chain_of(options, levels)
     snippets = layout.snippets(view(network))
+    destination.remark(about_classes(view(network)))
     if form in ("compact", "levels"):
         if state or digits is not None or plot:
             raise InputError(

@@ -85,6 +85,11 @@ class Dynamics(Model):
             states = [state + more for state in states for more in all_stocks(self.deficits(state))]
         return tuple(states)
 
+    @property
+    def initial_states(self) -> tuple[Stocks, ...]:
+        """The full state."""
+        return (self.padded(self.base_stock),)
+
     def padded(self, stocks: Stocks) -> Stocks:
         """The state with these stocks, and nothing at the other stages."""
         return stocks + (0,) * (len(self.coordinates) - len(stocks))

@@ -31,6 +31,7 @@ _plus = lru_cache(maxsize=4096)(sympy.Add)
 class Exploration(NamedTuple):
     outgoing: Rates
     actions: dict[tuple[State, State], str]  # of the moves that have a name
+    initial: tuple[State, ...] = ()  # pickles of version 2 have none
 
 
 class TooManyStates(LimitError):
@@ -46,7 +47,7 @@ def most_states(width: int) -> int:
 
 def explored(starts: Iterable[State], moves: Callable[[State], Iterable[Move]]) -> Exploration:
     """The states in ascending order, if they have one. Moves to one target add up."""
-    queue = list(dict.fromkeys(starts))
+    queue = list(initial := tuple(dict.fromkeys(starts)))
     outgoing: Rates = {state: {} for state in queue}
     actions: dict[tuple[State, State], str] = {}
     width, count = len(queue[0]) if isinstance(queue[0], tuple) else 1, 0
@@ -70,7 +71,7 @@ def explored(starts: Iterable[State], moves: Callable[[State], Iterable[Move]]) 
                     actions.setdefault((state, target), name)
     with suppress(TypeError):
         queue = sorted(queue)
-    return Exploration({state: outgoing[state] for state in queue}, actions)
+    return Exploration({state: outgoing[state] for state in queue}, actions, initial)
 
 
 class ExploredModel(ListedModel):
@@ -81,11 +82,16 @@ class ExploredModel(ListedModel):
     def __init__(
         self, exploration: Exploration, names: Sequence[str], tables: Mapping[tuple[str, str], Table]
     ) -> None:
-        super().__init__(exploration.outgoing)
+        super().__init__(exploration.outgoing, exploration.initial)
         self._set(_actions=exploration.actions, names=tuple(names), tables=dict(tables))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, ExploredModel) and self.data == other.data
+        return isinstance(other, ExploredModel) and self._identity == other._identity
+
+    @property
+    def _identity(self) -> dict[str, Any]:
+        """The initial state counts where θ depends on it."""
+        return self.data | {"initial": self.closed_classes and self.initial_states}
 
     __hash__ = ListedModel.__hash__
 
@@ -95,7 +101,20 @@ class ExploredModel(ListedModel):
             key: {state: in_sympy(value) for state, value in table.items()}
             for key, table in self.tables.items()
         }
-        return {"rates": self.outgoing, "actions": self._actions, "names": self.names, "tables": tables}
+        return {
+            "rates": self.outgoing,
+            "actions": self._actions,
+            "names": self.names,
+            "tables": tables,
+            "initial": self.initial_states,
+        }
+
+    def described(self, state: State) -> str:
+        if not self.names:
+            return super().described(state)
+        return ", ".join(
+            f"{name} = {value}" for name, value in zip(self.names, self._entries(state), strict=True)
+        )
 
     @property
     def subject(self) -> str:
@@ -145,12 +164,12 @@ class ExploredModel(ListedModel):
         )
 
     def replaced(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
-        outgoing = ListedModel(self._given).replaced(values).outgoing
+        outgoing = ListedModel(self._given, self._initial).replaced(values).outgoing
         tables = {
             key: {state: in_sympy(value).xreplace(values) for state, value in table.items()}
             for key, table in self.tables.items()
         }
-        return type(self)(Exploration(outgoing, self._actions), self.names, tables)
+        return type(self)(Exploration(outgoing, self._actions, self._initial), self.names, tables)
 
     @cached_property
     def settable(self) -> tuple[sympy.Symbol, ...]:

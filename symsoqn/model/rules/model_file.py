@@ -16,7 +16,6 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
-from symsoqn.model.closed_classes import closed_classes
 from symsoqn.model.interface import Model, State
 from symsoqn.model.rates import require_compatible
 from symsoqn.model.rules.constants import Constants, by_declared_name, declared_name
@@ -128,7 +127,8 @@ class FileModel(ExploredModel):
         }
         super().__init__(found, list(program.variables), tables)
         self._set(file=file, values=constants.values)
-        self._set(transient=frozenset(self.states).difference(_closed_class(found, semantics, program)))
+        if not self.has_one_law:
+            raise _no_unique_law(self, semantics, program)
         require_compatible(self.basic_rates)
 
     @property
@@ -244,20 +244,15 @@ def _explored(semantics: Semantics, program: Program) -> Exploration:
         ) from None
 
 
-def _closed_class(found: Exploration, semantics: Semantics, program: Program) -> list[State]:
-    first, *others = closed_classes(found.outgoing)
-    if others:
-        columns = zip(
-            program.variables.values(), zip(*first, strict=True), zip(*others[0], strict=True), strict=True
-        )
-        variable = min(columns, key=lambda each: len(set(each[1]) & set(each[2])))[0]
-        raise ModelError(
-            variable.spot,
-            f"The chain has {len(others) + 1:,} closed classes, so θ is not unique. One holds the state "
-            f"{semantics.described(first[0])}, and another {semantics.described(others[0][0])}. "
-            f"Add a command that leads out of one, for instance by changing {variable.name}.",
-        )
-    return first
+def _no_unique_law(model: FileModel, semantics: Semantics, program: Program) -> ModelError:
+    assert program.initial
+    first, second, *_ = model.all_classes
+    return ModelError(
+        program.initial.spot,
+        f"The chain has {len(model.all_classes):,} closed classes and {len(model.initial_states):,} initial "
+        f"states, so θ is not unique. One class holds the state {semantics.described(first[0])}, and another "
+        f"{semantics.described(second[0])}. Give one initial state.",
+    )
 
 
 def file_behind(model: Model | str | os.PathLike[str] | ModelFile) -> ModelFile:

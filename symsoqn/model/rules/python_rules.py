@@ -9,7 +9,7 @@ from symsoqn.errors import InputError, LimitError, shortened, suggestion
 from symsoqn.model.interface import Move, State
 from symsoqn.model.listed import ListedModel
 from symsoqn.model.rates import exact, sign_of
-from symsoqn.model.rules.explored import Exploration, ExploredModel, TooManyStates, explored
+from symsoqn.model.rules.explored import ExploredModel, TooManyStates, explored
 from symsoqn.model.symbols import OwnSymbols
 from symsoqn.notation.symbol_names import plain_name
 
@@ -106,7 +106,7 @@ def model_from_rules(
         for source, row in found.outgoing.items()
         for target, rate in row.items()
     }
-    listed = ListedModel.read(found.outgoing, rates)
+    listed = ListedModel.read(found.outgoing, rates, found.initial)
     own = OwnSymbols(listed.symbols)
     tables = {
         ("rewards", str(name)): {
@@ -118,7 +118,7 @@ def model_from_rules(
         ("labels", str(name)): {state: int(bool(test(states.shown(state)))) for state in listed.states}
         for name, test in labels.items()
     }
-    return ExploredModel(Exploration(listed.outgoing, found.actions), states.names, tables)
+    return ExploredModel(found._replace(outgoing=listed.outgoing), states.names, tables)
 
 
 def _number(value: Any) -> Any:

@@ -44,7 +44,8 @@ def _free_name(name: str, taken: set[str]) -> str:
 def _listed(model: Model, names: Mapping[sympy.Symbol, str]) -> Iterator[str]:
     coordinates = model.coordinates
     yield from ("", "module chain")
-    for each, start in zip(coordinates, model.anchor, strict=True):
+    (initial,) = model.initial_states if len(model.initial_states) == 1 else (model.anchor,)
+    for each, start in zip(coordinates, initial, strict=True):
         yield f"  {each.name} : [{each.values[0]}..{each.values[-1]}] init {start};"
     for (source, target), rate in model.transitions.items():
         guard = " & ".join(f"{each.name}={value}" for each, value in zip(coordinates, source, strict=True))

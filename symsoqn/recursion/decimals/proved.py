@@ -18,6 +18,7 @@ from symsoqn.model.interface import Model, State
 from symsoqn.progress import track
 from symsoqn.recursion.decimals.elimination import Elimination
 from symsoqn.recursion.levels.weights import state_weights
+from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
 
 Name = TypeVar("Name")
@@ -75,6 +76,10 @@ class BallSolver:
             )
         self.states = model.states
         self._exact: Solution | None = None
+        self._parts: list[BallSolver] = []
+        if len(model.closed_classes) > 1:
+            self._parts = [BallSolver(each, limit) for each in (until_absorbed(model), *class_models(model))]
+            return
         try:
             self._elimination = None if model.levels else Elimination(model, limit)
         except LimitError as refusal:
@@ -88,12 +93,22 @@ class BallSolver:
 
     def weights(self) -> list[arb]:
         """In the order of the states, at the working precision."""
+        if self._parts:
+            return self._over_classes()
         if self._exact:
             return [arb(next(iter(self._exact.stored(state).coeffs()), 0)) for state in self.states]
         if self._elimination:
             return self._elimination.weights()
         assert self.model.levels
         return state_weights(self.model.levels.converted(ball_of))
+
+    def _over_classes(self) -> list[arb]:
+        ends, *classes = (dict(zip(each.states, each.weights(), strict=True)) for each in self._parts)
+        found: dict[State, arb] = {}
+        for place, weights in enumerate(classes):
+            scale = ends[place] / sum(weights.values(), arb(0))
+            found |= {state: weight * scale for state, weight in weights.items()}
+        return [found.get(state, arb(0)) for state in self.states]
 
     def proved(
         self,

@@ -1,5 +1,7 @@
 """Estimates the size of an answer before the work starts, and refuses what cannot finish."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import comb, isqrt, log10
 
@@ -12,6 +14,7 @@ from symsoqn.model.inventory.dynamics import MAX_STATES as MAX_LISTED_STATES
 from symsoqn.model.short_cuts import Shape
 from symsoqn.recursion.dense import MIN_BLOCKS
 from symsoqn.recursion.equations import balance_rows, cleared
+from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.planning.measured import measured
 from symsoqn.recursion.planning.plan import make_plan
 
@@ -27,6 +30,8 @@ MAX_COMPACT_TERMS = 40_000_000
 MAX_DERIVATION_TERMS = 1_000_000
 MAX_SUBSTITUTED_CHARACTERS = 150_000
 READABLE_CHARACTERS = 15_000
+
+_ANYWAY = "To try anyway, pass --no-limit (limit=False in Python)."
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,10 @@ class Size:
 
 def estimate(model: Model) -> Size:
     """By the matrix-tree theorem a weight is a sum of products of states - 1 rates."""
+    if len(model.closed_classes) > 1:
+        parts = [estimate(each) for each in (until_absorbed(model), *class_models(model))]
+        terms, digits = max(each.terms for each in parts), sum(each.digits for each in parts)
+        return replace(parts[0], states=model.folded_size, terms=terms, digits=digits, compact_terms=0)
     states = model.folded_size
     seeds, layered, depth = model.shape or Shape(len(make_plan(model).seeds), False, model.size)
     rates, generators = model.basic_rates, model.ring.generators
@@ -163,6 +172,19 @@ def is_readable(model: Model) -> bool:
     return estimate(model).characters <= READABLE_CHARACTERS
 
 
+@contextmanager
+def advising(model: Model, what: str) -> Iterator[None]:
+    """For exact work on a model's parts, or on its long numbers. What would work is said of the whole."""
+    try:
+        yield
+    except LimitError:
+        numbers = "numbers for the rates (--set), and then " * bool(model.symbols)
+        raise LimitError(
+            f"This is too large: {what} is past the limit for exact arithmetic. What would work: "
+            f"{numbers}proved decimals (--form decimal). {_ANYWAY}"
+        ) from None
+
+
 def _about(count: int) -> str:
     exponent = int(log10(max(count, 1)))
     return f"{round(count, 1 - exponent):,}" if exponent < 12 else f"10^{exponent}"
@@ -185,9 +207,7 @@ def _refusal(model: Model, problem: str) -> LimitError:
             remedies.append("proved decimals (--form decimal)")
         remedies.append("letters as base stocks (solve b1 b2)")
     advice = f"What would work: {'; '.join(remedies)}." if remedies else _smaller(model)
-    return LimitError(
-        f"This is too large: {problem}. {advice} To try anyway, pass --no-limit (limit=False in Python)."
-    )
+    return LimitError(f"This is too large: {problem}. {advice} {_ANYWAY}")
 
 
 def _smaller(model: Model) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from symsoqn.errors import InputError
 from symsoqn.model.interface import Model, State
 from symsoqn.model.short_cuts import KnownStep
 from symsoqn.recursion.planning.seeds import lean_seeds
@@ -40,6 +41,11 @@ class Plan:
 def make_plan(model: Model, *, lean: bool = False) -> Plan:
     """The paper's algorithm where it applies, and the planner's steps elsewhere. A `lean` plan is not for
     reading: it starts anywhere, and seeks few seeds."""
+    if len(model.closed_classes) > 1:
+        raise InputError(
+            f"The recursion finds θ on one closed class, and this chain has {len(model.closed_classes):,}. "
+            "Use solve in the form expanded or decimal, or start the model within one class."
+        )
     known = model.paper_steps
     steps = list(_planned(model, lean and not model.shape) if known is None else _folded(model, known))
     used = {step.equation for step in steps if step.kind != "seed"}

@@ -20,7 +20,7 @@ from symsoqn.recursion.solution import Solution
 from symsoqn.rendering import formulas
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import exact_text
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import about_classes, settings
 from symsoqn.rendering.terminal.page import Lines
 
 # Of the single letters that a rate may hold, Mathematica has a use for these.
@@ -47,6 +47,8 @@ def _spelling(model: Model) -> Mathematica:
 
 def _heading(model: Model, spelling: Mathematica, defined: Sequence[str]) -> Lines:
     yield f"(* symsoqn: {settings(model, Mathematica())} *)"
+    if remark := about_classes(model):
+        yield f"(* {remark} *)"
     for name, safe in spelling.renamed.items():
         if name != THETA_TILDE:
             why = "is built into Mathematica" if name in _BUILT_IN else "Mathematica would misread"

@@ -20,10 +20,16 @@ from symsoqn.recursion.forms import by_seed
 from symsoqn.recursion.solution import Solution
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import decimal
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import about_classes, settings
 from symsoqn.rendering.terminal.page import Lines
 
 CHAIN = "a chain"
+
+
+def _heading(model: Model) -> Lines:
+    yield f'"""Written by symsoqn for {settings(model, Plain()) or CHAIN}."""'
+    if remark := about_classes(model):
+        yield f"# {remark}"
 
 
 def _module(model: Model, template: str, function: str, tables: Iterable[str]) -> Lines:
@@ -33,7 +39,7 @@ def _module(model: Model, template: str, function: str, tables: Iterable[str]) -
                 f"The Python module computes with fractions, and a rate holds {shortened(generator)}. "
                 "Put a symbol in its place, and pass the value to the module's function."
             )
-    yield f'"""Written by symsoqn for {settings(model, Plain()) or CHAIN}."""'
+    yield from _heading(model)
     names = [Plain().name(name_of(symbol)) for symbol in model.symbols]
     source = files("symsoqn.rendering").joinpath("templates", template).read_text(encoding="utf-8")
     source = source.replace("FUNCTION", function).replace("ARGUMENTS", ", ".join(names))
@@ -90,7 +96,7 @@ def compact_module(derivation: Derivation) -> Lines:
 
 def decimals_module(theta: Decimals) -> Lines:
     yield from (
-        f'"""Written by symsoqn for {settings(theta.model, Plain())}."""',
+        *_heading(theta.model),
         "",
         "from decimal import Decimal",
         "",

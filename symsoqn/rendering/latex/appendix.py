@@ -41,7 +41,11 @@ def chosen_form(model: Model, form: str) -> str:
         require_levels(model)
     if form != "auto":
         return form
-    if model.has_product_form or estimate(model).characters <= MAX_EXPANDED_CHARACTERS:
+    if (
+        model.has_product_form
+        or model.closed_classes[1:]
+        or estimate(model).characters <= MAX_EXPANDED_CHARACTERS
+    ):
         return "expanded"
     return "levels" if model.levels else "compact"
 
@@ -50,6 +54,27 @@ class Appendix(Results):
     @property
     def transient(self) -> list[str]:
         return [self.state(state) for state in self._model.states if state in self._model.transient]
+
+    @property
+    def initial_state(self) -> str | None:
+        """Only where θ depends on it."""
+        return self.state(self._model.initial_states[0]) if self._model.closed_classes else None
+
+    @cached_property
+    def absorption(self) -> str | None:
+        """The probability of ending in each closed class, which is named by its first state."""
+        if not self._model.closed_classes[1:]:
+            return None
+        return self._typesetter.display(
+            (
+                Equation(
+                    alone(Verbatim(rf"P(\text{{class of }}{self.state(each[0])})")),
+                    (term_of(self._theta.probability(each)),),
+                )
+                for each in self._model.closed_classes
+            ),
+            label="absorption",
+        )
 
     @property
     def labels(self) -> list[tuple[str, str, str]]:
@@ -183,7 +208,9 @@ class Appendix(Results):
             "generator": lambda: [self.matrix() or self.rate_table],
             "balance": lambda: [self.balance_equations],
             "derivation": lambda: (
-                [self.ratios]
+                [self.absorption]
+                if self.absorption
+                else [self.ratios]
                 if self.is_reversible
                 else [
                     part

@@ -22,6 +22,7 @@ GENERAL_SECTIONS = ("closed-forms", "model", "diagram", "generator", "balance", 
 class GeneralAppendix:
     folder = "general/"
     labels = transient = ()
+    initial_state = None
     bare = False
 
     def __init__(self, general: General, typesetter: Typesetter) -> None:

@@ -187,8 +187,10 @@ class Results:
 
     @cached_property
     def _balanced(self) -> dict[State, Quotient] | None:
-        """θ̃ by detailed balance, unless the paper's algorithm applies."""
-        return None if self._model.paper_steps is not None or self.size < 2 else detailed_balance(self._model)
+        """θ̃ by detailed balance, unless the paper's algorithm applies or there are several classes."""
+        model = self._model
+        has_other_way = model.paper_steps is not None or model.closed_classes[1:]
+        return None if has_other_way or self.size < 2 else detailed_balance(model)
 
     @property
     def is_reversible(self) -> bool:

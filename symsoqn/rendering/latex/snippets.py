@@ -35,7 +35,7 @@ from symsoqn.rendering.measure_rows import (
     sweep_columns,
 )
 from symsoqn.rendering.paragraphs import nested_paragraph
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import about_classes, settings
 from symsoqn.rendering.terminal.page import Lines
 
 TABLE_DIGITS = 4
@@ -70,8 +70,12 @@ class Snippets:
             else r"\usepackage{amsmath}, and \allowdisplaybreaks if it is long."
         )
         described = settings(self._model, Plain(), general)
+        remark = about_classes(self._model)
         lines = itertools.chain(
-            [f"% symsoqn: {described}"] if described else [], [f"% This needs {needs}"], parts
+            [f"% symsoqn: {described}"] if described else [],
+            [f"% This needs {needs}"],
+            [f"% {remark}" if self._bare or is_table else remark] if remark else [],
+            parts,
         )
         return iter([self._renaming.applied("\n".join(lines))]) if self._renaming else lines
 
@@ -144,6 +148,7 @@ class Snippets:
             for each in formulas.given_rates(self._model)
             if Plain().formula(each.left) not in without
         ]
+        remarks += f" {about_classes(self._model)}".rstrip()
         at = f", at {', '.join(rates)}" if 0 < len(rates) <= 8 and sum(map(len, rates)) < 300 else ""
         return (
             None

@@ -8,7 +8,7 @@ from symsoqn.notation.writing.line_breaking import break_lines
 from symsoqn.notation.writing.terms import Atom, Equation
 from symsoqn.notation.writing.text import Ascii, Unicode
 from symsoqn.rendering import formulas
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import about_classes, settings
 
 Lines = Iterator[str]
 
@@ -25,8 +25,9 @@ class Page:
         self.is_unicode = unicode
         self.width = width
 
-    def heading(self, title: str, model: Model) -> Lines:
-        yield from (title, *filter(None, [settings(model, self.spelling)]), "")
+    def heading(self, title: str, model: Model, *, is_long_run: bool = True) -> Lines:
+        yield from (title, *filter(None, [settings(model, self.spelling)]))
+        yield from (*self.prose(about_classes(model) if is_long_run else ""), "")
 
     def about_queues(self, model: Model) -> Lines:
         if rates := formulas.service_rates(model, self.spelling):

@@ -176,7 +176,9 @@ def _sentence(page: Page, step: Step) -> str:
 
 def generator(page: Page, model: Model) -> Lines:
     yield from page.heading(
-        f"{'Reduced generator' if model.locations else 'Generator'} ({counted(model.size)})", model
+        f"{'Reduced generator' if model.locations else 'Generator'} ({counted(model.size)})",
+        model,
+        is_long_run=False,
     )
     matrix = []
     if model.size <= MAX_MATRIX_STATES:

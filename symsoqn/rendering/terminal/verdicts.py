@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from symsoqn.checking.results import Check, Claim, Note
 from symsoqn.errors import shortened
 from symsoqn.frozen import view
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import about_classes, settings
 from symsoqn.rendering.terminal.page import Lines, Page
 
 _MARGIN = 12
@@ -40,7 +40,11 @@ def check_text(page: Page, result: Check) -> Lines:
         if result.network
         else "the sizes that each claim assumes"
     )
-    yield from (f"Checked against {against}", "")
+    yield from (
+        f"Checked against {against}",
+        *page.prose(about_classes(view(result.network)) if result.network else ""),
+        "",
+    )
     indent = " " * (2 * _MARGIN - 2)
     entries: list[tuple[Claim | Note, int, list[str]]] = []
     for claim in result.claims:
