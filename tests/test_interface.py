@@ -22,7 +22,7 @@ SIGNATURES = {
     "derive": "model * form limit",
     "verify": "network * limit",
     "check": "network text * names up_to limit",
-    "measures": "network * cost expectations digits limit",
+    "measures": "network * cost expectations digits limit time_to start",
     "sweep": "grid * cost min_fill_rate executor digits limit model minimise maximise network",
     "as_function": "expression symbols * condition",
     "plot": "result path * measure between width names",
@@ -47,7 +47,8 @@ ATTRIBUTES = {
     "Proof": "holds name residual scope statement where",
     "Check": "claims first_wrong holds network notes skipped unchecked",
     "Claim": "column correction counterexample line link message slip source text verdict",
-    "Measures": "cost derivative expectations labels locations means network rewards supplier to_pandas",
+    "Measures": "cost derivative expectations labels locations means network rewards supplier to_pandas "
+    "time_to ever",
     "Sweep": "cheapest grid min_fill_rate names objective on_edge points to_pandas",
 }
 EVERYWHERE = "--set --homogeneous --routing --transfer --transport --output -o"
@@ -61,7 +62,7 @@ FLAGS = {
     "--form --no-limit",
     "check": "--encoding --name --up-to --strict --format --ascii --no-limit",
     "measures": "--queues --cost --expectation --derivative --digits --format --full --ascii --plot "
-    "--form --measure --between --compare --no-limit",
+    "--form --measure --between --compare --no-limit --time-to --start",
     "sweep": "--cost --min-fill-rate --jobs -j --form --digits --format --plot --ascii --no-limit",
 }
 

@@ -1,6 +1,7 @@
 """A model's quantities as proved decimals, from θ in ball arithmetic."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -11,7 +12,8 @@ from flint import arb
 from symsoqn.algebra.balls import ball_of
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.cost import Cost, coefficients
-from symsoqn.analysis.measure_values import COST, MeasureValues, Tables, in_order, quantity_values
+from symsoqn.analysis.measure_values import COST, MeasureValues, in_order, quantity_values
+from symsoqn.analysis.questions import NO_QUESTIONS, Questions
 from symsoqn.model.interface import Model
 from symsoqn.model.quantities import Key, Reward
 from symsoqn.recursion.decimals.proved import BallSolver, require_numbers
@@ -44,15 +46,15 @@ class BallMeans:
 
 
 def decimal_measures(
-    model: Model, cost: Cost | None, tables: Tables, digits: int, limit: bool
+    model: Model, cost: Cost | None, questions: Questions, digits: int, limit: bool
 ) -> MeasureValues:
     prices = coefficients(cost, model)
-    require_numbers(MeasureValues(model, {}, cost, tables, limit).symbols)
+    require_numbers(MeasureValues(model, {}, cost, questions, limit).symbols)
     sizes = {
         each.key: None if each.latex else len(model.coordinates[(each.location or 1) - 1].values)
         for each in model.quantities
     }
-    sizes |= dict.fromkeys([*([COST] if prices else []), *(("expectations", None, name) for name in tables)])
+    sizes |= dict.fromkeys([*([COST] if prices else []), *(each.key for each in questions.means)])
     places: list[Place] = [
         (key, index) for key, size in sizes.items() for index in (range(size) if size else [None])
     ]
@@ -63,13 +65,15 @@ def decimal_measures(
     def in_balls(weights: list[arb]) -> Callable[[Place], arb]:
         means: Any = BallMeans(model, weights)
         values = quantity_values(model, model.constants, prices, means)
-        for name, table in tables.items():
-            values["expectations", None, name] = means.mean(Reward(f"E[{name}]", table.__getitem__))
-        return picking(values)
+        return picking(values | {each.key: each.value(means) for each in questions.means})
 
     def exactly(theta: Solution) -> Callable[[Place], Quotient]:
-        return picking(MeasureValues.of(theta, cost, tables, limit).values)
+        return picking(MeasureValues.of(theta, cost, replace(questions, events={}), limit).values)
 
     found = iter(BallSolver(model, limit).proved(places, digits, in_balls, exactly))
-    values = {key: tuple(islice(found, size)) if size else next(found) for key, size in sizes.items()}
-    return MeasureValues(model, in_order(values), cost, tables, limit, digits=digits)
+    values: dict[Key, Any] = {
+        key: tuple(islice(found, size)) if size else next(found) for key, size in sizes.items()
+    }
+    for passage in questions.passages(model):
+        values |= decimal_measures(passage, None, NO_QUESTIONS, digits, limit).values
+    return MeasureValues(model, in_order(values), cost, questions, limit, digits=digits)

@@ -11,6 +11,7 @@ from symsoqn.algebra.balls import Rounding, ball_of, has_ball
 from symsoqn.algebra.precision import working_precision
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measure_values import MeasureValues, Value, in_order, quantity_values
+from symsoqn.analysis.questions import NO_QUESTIONS
 from symsoqn.errors import LimitError
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model
@@ -86,6 +87,8 @@ def diagonal_values(
         if not (points := [point for point in points if point not in found]):
             return found
     for point in points:
-        exact = MeasureValues.of(exact_solution(view(network).resized(point), digits, limit), cost, {}, limit)
+        exact = MeasureValues.of(
+            exact_solution(view(network).resized(point), digits, limit), cost, NO_QUESTIONS, limit
+        )
         found[point] = {key: exact_digits(value, digits) for key, value in exact.scalars.items()}  # type: ignore[arg-type]
     return found

@@ -11,6 +11,7 @@ from symsoqn.analysis.cost import Cost
 from symsoqn.analysis.diagonals import diagonal_values, diagonals_of, has_diagonals
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.measures import Measures, measures
+from symsoqn.analysis.questions import NO_QUESTIONS
 from symsoqn.errors import LimitError, SymsoqnError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.inventory.dynamics import require_within_limit
@@ -62,7 +63,9 @@ class Evaluation:
                     found[point] = result
                     continue
                 model = view(first).resized(point)
-                values = MeasureValues(model, result[point], self.cost, {}, self.limit, digits=digits)
+                values = MeasureValues(
+                    model, result[point], self.cost, NO_QUESTIONS, self.limit, digits=digits
+                )
                 found[point] = Measures(network_around(model), values)
         return found
 

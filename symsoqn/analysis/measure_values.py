@@ -2,52 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import sympy
-from flint import fmpq
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.quotient import Quotient, Ring, free_symbols
 from symsoqn.analysis.cost import Cost, Prices, coefficients, total_cost
 from symsoqn.analysis.derivatives import differentiated
+from symsoqn.analysis.questions import NO_QUESTIONS, Questions
 from symsoqn.errors import InputError, shortened, suggestion
-from symsoqn.model.events import state_function
-from symsoqn.model.interface import Model, State
-from symsoqn.model.quantities import Key, Means, Reward
-from symsoqn.model.rates import exact
+from symsoqn.model.interface import Model
+from symsoqn.model.quantities import Key, Means
 from symsoqn.notation.symbol_names import matching_name, plain_name
-from symsoqn.recursion.solution import Solution, solution_of
+from symsoqn.recursion.planning.limits import advising
+from symsoqn.recursion.solution import ExactMeans, Solution, solution_of
 
 Scalar = Quotient | Digits
 Value = Scalar | tuple[Scalar, ...]
-Tables = dict[str, dict[State, fmpq]]  # the functions behind the expectations, in a form that pickles
 
 COST: Key = "total", None, "cost"
-_PARTS = ("locations", "supplier", "rewards", "labels", "means", "total", "expectations")
-
-
-class ExactMeans:
-    """`Means` from a solution, in a ring that holds the other constants too."""
-
-    def __init__(self, theta: Solution, constants: Iterable[sympy.Expr]) -> None:
-        self._theta = theta
-        self._ring = Ring.spanning([*theta.model.ring.generators, *constants])
-        self._means: dict[Reward, Quotient] = {}
-
-    def mean(self, reward: Reward) -> Quotient:
-        if reward not in self._means:
-            self._means[reward] = self._ring.embed(self._theta.mean(reward.of))
-        return self._means[reward]
-
-    def law(self, coordinate: int) -> tuple[Quotient, ...]:
-        return tuple(map(self._ring.embed, self._theta.law(coordinate).values()))
-
-    def constant(self, value: sympy.Expr) -> Quotient:
-        return self._ring.convert(value)
+PASSAGE_PARTS = ("time_to", "ever")
+_PARTS = ("locations", "supplier", "rewards", "labels", "means", "total", "expectations", *PASSAGE_PARTS)
 
 
 def quantity_values(
@@ -67,22 +46,25 @@ class MeasureValues:
     model: Model
     values: dict[Key, Value]
     cost: Cost | None
-    tables: Tables
+    questions: Questions
     limit: bool
     by: tuple[str, ...] = ()  # the rates by which these are derivatives
     digits: int | None = None  # if the values are proved decimals
 
     @staticmethod
-    def of(theta: Solution, cost: Cost | None, tables: Tables, limit: bool) -> MeasureValues:
+    def of(theta: Solution, cost: Cost | None, questions: Questions, limit: bool) -> MeasureValues:
         model = theta.model
         prices = coefficients(cost, model)
-        constants = [value for quantity in model.quantities for value in quantity.constants]
+        constants = [
+            value for quantity in (*model.quantities, *questions.means) for value in quantity.constants
+        ]
         means = ExactMeans(theta, [*constants, *(value for row in prices.values() for value in row)])
         values = quantity_values(model, model.constants, prices, means)
-        values |= {
-            ("expectations", None, name): theta.mean(table.__getitem__) for name, table in tables.items()
-        }
-        return MeasureValues(model, in_order(values), cost, tables, limit)
+        values |= {each.key: each.value(means) for each in questions.means}
+        for passage in questions.passages(model):
+            with advising(model, f"the time to {shortened(passage.name)}"):
+                values |= MeasureValues.of(solution_of(passage, limit), None, NO_QUESTIONS, limit).values
+        return MeasureValues(model, in_order(values), cost, questions, limit)
 
     @property
     def symbols(self) -> list[sympy.Symbol]:
@@ -90,6 +72,7 @@ class MeasureValues:
         prices = [
             *coefficients(self.cost, self.model).values(),
             *(each.constants for each in self.model.quantities if each.part == "rewards"),
+            *(each.constants for each in self.questions.means),
         ]
         found.update(symbol for row in prices for value in row for symbol in free_symbols(value))
         return list(Ring.spanning(found).generators)
@@ -98,6 +81,11 @@ class MeasureValues:
     def scalars(self) -> dict[Key, Scalar]:
         """All but the laws."""
         return {key: value for key, value in self.values.items() if not isinstance(value, tuple)}
+
+    @property
+    def unsure(self) -> list[str]:
+        """The events that may never happen, so that their mean time is infinite."""
+        return [name for name in self.questions.events if ("time_to", None, name) not in self.values]
 
     def derivative(self, rate: str) -> MeasureValues:
         if self.digits:
@@ -125,7 +113,9 @@ class MeasureValues:
         nudges: list[sympy.Symbol],
     ) -> MeasureValues:
         """The derivatives of a model that is this one where the `nudges` are zero."""
-        start = MeasureValues.of(solution_of(model, self.limit), self.cost, self.tables, self.limit)
+        start = MeasureValues.of(
+            solution_of(model, self.limit), self.cost, self.questions.on(model), self.limit
+        )
         return self._differentiated(start, by, [symbols[name] for name in by], nudges)
 
     def _differentiated(
@@ -151,30 +141,6 @@ def label_of(key: Key) -> str:
     part, _, name = key
     if part == "rewards" and name.isdigit():  # one without a name has its number
         return f"reward {name}"
+    if part in PASSAGE_PARTS:
+        return f"E[time to {name}]" if part == "time_to" else f"P(ever {name})"
     return f"E[{name}]" if part in ("expectations", "means") else f"P({name})" if part == "labels" else name
-
-
-def tabulated(expectations: Any, model: Model) -> Tables:
-    if not isinstance(expectations, Mapping):
-        texts = expectations if isinstance(expectations, list | tuple) else [expectations]
-        if not all(isinstance(text, str) for text in texts):
-            raise InputError(
-                'Give the expectations as formulas, or name them: {"gap": lambda k: abs(k[0] - k[1])}.'
-            )
-        expectations = dict(zip(texts, texts, strict=True))
-    tables = {}
-    for name, function in expectations.items():
-        if not callable(function):
-            function = state_function(str(function), model, event=False)
-        tables[str(name)] = {state: _number(function(state), f"{name} at {state}") for state in model.states}
-    return tables
-
-
-def _number(value: object, what: str) -> fmpq:
-    if isinstance(value, fmpq | int):
-        return fmpq(value + 0)
-    if not (number := exact(value, what)).is_Rational:
-        raise InputError(
-            f"{what} is {shortened(number)}, but must be a number. Distribution.expectation takes symbols."
-        )
-    return fmpq(number.p, number.q)

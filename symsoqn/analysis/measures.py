@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import sympy
-from flint import fmpq
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.decimals import checked_digits
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.decimal_measures import decimal_measures
-from symsoqn.analysis.measure_values import MeasureValues, Tables, Value, label_of, mapped, tabulated
+from symsoqn.analysis.measure_values import MeasureValues, Value, label_of, mapped
 from symsoqn.analysis.notebook import named_values, typeset
-from symsoqn.errors import suggestion
+from symsoqn.analysis.questions import Functions, Questions
+from symsoqn.errors import LimitError, suggestion
 from symsoqn.frozen import Frozen, view
 from symsoqn.model.balance import denominator_name
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import State
 from symsoqn.notation.writing.notebook import data_frame
 from symsoqn.recursion.distribution import Distribution
-from symsoqn.recursion.planning.limits import require_listable
+from symsoqn.recursion.planning.limits import MAX_STATES, require_listable
 from symsoqn.recursion.solution import solution_of
 from symsoqn.storage import Data, Stored
 
@@ -111,6 +112,9 @@ class Measures(Stored, Frozen, public=True):
         For a chain from a file or from rules: each reward per unit of time, and each label's probability.
     expectations, cost
         Those that were asked for.
+    time_to, ever
+        For each event that was asked for, the mean time until it happens, and the probability that it ever
+        does. The time is infinite unless that is 1.
 
     Examples
     --------
@@ -155,6 +159,16 @@ class Measures(Stored, Frozen, public=True):
     def expectations(self) -> Group:
         return self._group("expectations")
 
+    @cached_property
+    def time_to(self) -> Mapping[str, Any]:
+        exact, times = self._view, self._group("time_to")
+        never = sympy.nan if exact.by else Decimal("Infinity") if exact.digits else sympy.oo
+        return MappingProxyType({name: times.get(name, never) for name in exact.questions.events})
+
+    @cached_property
+    def ever(self) -> Group:
+        return self._group("ever")
+
     @property
     def cost(self) -> sympy.Expr | None:
         return self._group("total").get("cost")
@@ -194,7 +208,9 @@ class Measures(Stored, Frozen, public=True):
         return data_frame(rows, ["measure"])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Measures) and self._data() == other._data()
+        return isinstance(other, Measures) and self._data() | {"texts": None} == other._data() | {
+            "texts": None
+        }
 
     def __repr__(self) -> str:
         return f"<Measures of {self.network!r}>"
@@ -212,15 +228,19 @@ class Measures(Stored, Frozen, public=True):
             "by": exact.by,
             "digits": exact.digits,
         }
-        return data | {"values": _to_plain(exact.values), "tables": _plain_tables(exact.tables)}
+        return data | {"values": _to_plain(exact.values)} | exact.questions.to_plain()
 
     def _restore(self, data: Data) -> None:
-        tables = {
-            name: {k: fmpq(*pair) for k, pair in table.items()} for name, table in data["tables"].items()
-        }
+        questions = Questions.from_plain(data)
         values = _from_plain(data["values"])
         exact = MeasureValues(
-            view(data["network"]), values, data["cost"], tables, data["limit"], data["by"], data.get("digits")
+            view(data["network"]),
+            values,
+            data["cost"],
+            questions,
+            data["limit"],
+            data["by"],
+            data.get("digits"),
         )
         self._set(network=data["network"], _view=exact)
 
@@ -235,21 +255,19 @@ class Measures(Stored, Frozen, public=True):
             (*part, name): value for part, group in groups.items() for name, value in view(group).items()
         }
         data = {name: attributes[f"_{name}"] for name in ("cost", "limit", "by")}
-        tables = _plain_tables(attributes["_tables"])
-        return data | {"network": attributes["network"], "values": _to_plain(values), "tables": tables}
-
-
-def _plain_tables(tables: Tables) -> dict[str, dict[State, tuple[int, int]]]:
-    return {name: {k: (int(x.p), int(x.q)) for k, x in table.items()} for name, table in tables.items()}
+        data |= Questions(attributes["_tables"]).to_plain()
+        return data | {"network": attributes["network"], "values": _to_plain(values)}
 
 
 def measures(
     network: Chain | Distribution,
     *,
     cost: Cost | None = None,
-    expectations: Sequence[str] | Mapping[str, str | Callable[[State], Any]] = (),
+    expectations: Sequence[str] | Functions = (),
     digits: int | None = None,
     limit: bool = True,
+    time_to: Sequence[str] | Functions = (),
+    start: State = None,
 ) -> Measures:
     """Fill rates, mean stocks and the like for a network; the mean of each coordinate for another chain.
 
@@ -265,6 +283,10 @@ def measures(
         Gives each value as a `Decimal` of this many proved digits. It needs numbers, and reaches further.
     limit
         With False, attempt even an answer that is estimated to be too large.
+    time_to
+        Adds the mean time to an event such as "Y1 = 0", or to each of several, given as the expectations are.
+    start
+        The state from which those times count; by default the initial state, or a network's full state.
 
     Examples
     --------
@@ -277,13 +299,15 @@ def measures(
     chain = network.model if isinstance(network, Distribution) else network
     model = model_of(chain)
     coefficients(cost, model)  # a fault shows before the work
-    if digits is not None:
-        return Measures(
-            chain,
-            decimal_measures(model, cost, tabulated(expectations, model), checked_digits(digits), limit),
+    if limit and time_to and model.size > MAX_STATES:
+        raise LimitError(
+            f"A time to an event takes at most {MAX_STATES:,} states, and there are {model.size:,}. "
+            "Make the model smaller, or pass --no-limit (limit=False in Python)."
         )
-    if limit:
+    if limit and digits is None:
         require_listable(model)
-    tables = tabulated(expectations, model)
+    questions = Questions.read(model, expectations, time_to, start)
+    if digits is not None:
+        return Measures(chain, decimal_measures(model, cost, questions, checked_digits(digits), limit))
     theta = view(network) if isinstance(network, Distribution) else solution_of(model, limit)
-    return Measures(chain, MeasureValues.of(theta, cost, tables, limit))
+    return Measures(chain, MeasureValues.of(theta, cost, questions, limit))

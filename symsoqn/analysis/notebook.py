@@ -7,7 +7,7 @@ from typing import Any
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.quotient import Quotient
-from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
+from symsoqn.analysis.measure_values import PASSAGE_PARTS, MeasureValues, Scalar, label_of
 from symsoqn.model.quantities import Key
 from symsoqn.notation.writing.latex import Latex, escaped
 from symsoqn.notation.writing.notebook import DIGITS, ELLIPSIS, MAX_TERMS, aligned, for_pandas, with_value
@@ -17,7 +17,7 @@ MAX_CHARACTERS = 8_000
 
 
 def column_name(key: Key) -> str:
-    return f"{key[2]}_{key[1]}" if key[1] else key[2]
+    return f"{key[2]}_{key[1]}" if key[1] else label_of(key) if key[0] in PASSAGE_PARTS else key[2]
 
 
 def named_values(result: MeasureValues, exact: bool) -> dict[str, Any]:

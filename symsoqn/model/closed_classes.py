@@ -30,7 +30,8 @@ def reachable(edges: Mapping[Node, Collection[Node]], starts: Iterable[Node]) ->
     """The starts, and all nodes that they lead to."""
     seen: set[Node] = set()
     for start in starts:
-        _visit(edges, start, seen)
+        if start not in seen:
+            _visit(edges, start, seen)
     return seen
 
 

@@ -1,100 +1,206 @@
-"""Events and other functions of a state, written in Y1, Y2, ... and W."""
+"""Events and other functions of a state, written as mathematics or in the PRISM language."""
 
-import operator
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Container
+from contextlib import suppress
+from functools import reduce
 from itertools import pairwise
-from math import prod
+from typing import Any
 
+import sympy
 from flint import fmpq
 
-from symsoqn.errors import FormulaError, shortened, suggestion
+from symsoqn.errors import FormulaError, InputError, shortened, suggestion
 from symsoqn.model.interface import Model, State
+from symsoqn.model.rules.operations import FUNCTIONS, OPERATORS, Undefined, from_sympy
 from symsoqn.notation.reading import tree
 from symsoqn.notation.reading.tree import Node
 
-MAX_BITS = 10_000
+Lookup = Callable[[str], Any]
 
-_RELATIONS: dict[str, Callable[[fmpq, fmpq], bool]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+_RELATIONS = frozenset("= != < <= > >=".split())
+_CONNECTIVES: dict[str, Callable[..., bool]] = {
+    "true": lambda: True,
+    "false": lambda: False,
+    "!": lambda part: not part(),
+    "=>": lambda first, second: not first() or second(),
+    "<=>": lambda *parts: reduce(lambda left, right: left == right, (part() for part in parts)),
 }
+_ONLY_PRISM = re.compile(r'[&|?"]|!(?!=)|=>|\bnot\b|\b(?:mod|pow|round|log|func)\s*\(')
+_EXAMPLE = "Write a condition such as Y1 = 0 & Y2 > 1, or a formula in the variables and the rates."
 
 
-def is_event(node: Node) -> bool:
-    if isinstance(node, tree.Sum) and [sign for sign, _ in node.terms] == [1]:
-        return is_event(node.terms[0][1])
-    return isinstance(node, tree.Relation) or (isinstance(node, tree.Row) and all(map(is_event, node.items)))
+def is_event(node: Node, truths: Container[str] = ()) -> bool:
+    """Whether it is true or false, and no number. `truths` are the names that are."""
+    match node := tree.bare(node):
+        case tree.Name():
+            return node.name in truths
+        case tree.Row(items=parts) | tree.Joined(parts=parts) | tree.Call(name="?:", arguments=[_, *parts]):
+            return all(is_event(part, truths) for part in parts)
+        case tree.Call():
+            return node.name in _CONNECTIVES
+    return isinstance(node, tree.Relation)
 
 
-def number_of(node: Node, names: Mapping[str, int]) -> fmpq:
-    """The value of a formula in whole-number names. A condition is 1 if it holds and 0 if not."""
-    try:
-        return _number_of(node, names)
-    except ZeroDivisionError:
-        raise FormulaError("This divides by zero.", node.offset) from None
+def _value(node: Node, lookup: Lookup) -> Any:
+    """An fmpq, or a SymPy expression if it holds a symbol or is irrational. A condition is 1 or 0."""
 
+    def of(part: Node) -> Any:
+        return _value(part, lookup)
 
-def _number_of(node: Node, names: Mapping[str, int]) -> fmpq:
+    def number(part: Node) -> Any:
+        if free := getattr(value := of(part), "free_symbols", None):
+            raise Undefined(
+                f"{min(map(str, free))} is a symbol, and cannot be compared or rounded. Give it a number"
+            )
+        return value
+
     match node:
         case tree.Number():
             return node.value
-        case tree.Name(name=name):
-            if name not in names:
-                raise FormulaError(
-                    f"{shortened(name)} is unknown here. {suggestion(name, names)}", node.offset
-                )
-            return fmpq(names[name])
+        case tree.Name():
+            return lookup(node.name)
         case tree.Sum():
-            return sum((sign * _number_of(term, names) for sign, term in node.terms), fmpq(0))
-        case tree.Product():
-            return prod((_number_of(factor, names) ** sign for sign, factor in node.factors), start=fmpq(1))
-        case tree.Power():
-            base, exponent = _number_of(node.base, names), _number_of(node.exponent, names)
-            if exponent.q != 1 or abs(exponent.p) * max(base.height_bits(), 1) > MAX_BITS:
-                raise FormulaError(
-                    f"A power here must be whole, and stay under {MAX_BITS:,} bits.", node.offset
-                )
-            return base ** int(exponent.p)
-        case tree.Call(name="min" | "max"):
-            return (min if node.name == "min" else max)(_number_of(each, names) for each in node.arguments)
-        case tree.Call(name="abs", arguments=[argument]):
-            return abs(_number_of(argument, names))
-        case tree.Call(name="floor" | "ceil", arguments=[argument]):
-            return fmpq(getattr(_number_of(argument, names), node.name)())
-        case tree.Relation() if _RELATIONS.keys() >= set(node.signs):
-            pairs = pairwise([_number_of(side, names) for side in node.sides])
-            return fmpq(
-                int(all(_RELATIONS[sign](*pair) for sign, pair in zip(node.signs, pairs, strict=True)))
+            return reduce(
+                lambda total, each: _apply("+-"[each[0] < 0], total, of(each[1])), node.terms, fmpq(0)
             )
-        case tree.Row() if is_event(node):
-            return prod((_number_of(item, names) for item in node.items), start=fmpq(1))
-    raise FormulaError("Write a condition such as Y1 = 0, Y2 > 1, or a formula in Y1, Y2, ...", node.offset)
+        case tree.Product():
+            return reduce(
+                lambda total, each: _apply("*/"[each[0] < 0], total, of(each[1])), node.factors, fmpq(1)
+            )
+        case tree.Power():
+            return _apply("^", of(node.base), of(node.exponent))
+        case tree.Relation() if _RELATIONS.issuperset(node.signs):
+            pairs = zip(node.signs, pairwise(map(number, node.sides)), strict=True)
+            return fmpq(int(all(_apply(sign, *pair) for sign, pair in pairs)))
+        case tree.Row():
+            return fmpq(int(all(map(of, node.items))))
+        case tree.Joined() if {*node.words} <= {"and", "or"}:
+            groups = [[node.parts[0]]]
+            for word, part in zip(node.words, node.parts[1:], strict=True):
+                groups[-1:] = [[*groups[-1], part]] if word == "and" else [groups[-1], [part]]
+            return fmpq(int(any(all(map(of, group)) for group in groups)))
+        case tree.Call(name="?:", arguments=[test, yes, no]):
+            return of(yes if of(test) else no)
+        case tree.Call(name=name) if name in _CONNECTIVES:
+            return fmpq(
+                int(_CONNECTIVES[name](*(lambda part=part: bool(of(part)) for part in node.arguments)))
+            )
+        case tree.Call(name="abs", arguments=[argument]):
+            return abs(number(argument))
+        case tree.Call(name="min" | "max", arguments=[_, *_]):
+            return reduce(FUNCTIONS[node.name][1].of, map(number, node.arguments))
+        case tree.Call(name=name) if name in FUNCTIONS and len(node.arguments) == FUNCTIONS[name][0]:
+            operation = FUNCTIONS[name][1]
+            values = list(map(of if operation.takes_symbols else number, node.arguments))
+            if operation.takes == "int" and not all(
+                isinstance(each, fmpq) and each.q == 1 for each in values
+            ):
+                raise Undefined(f"{name} needs whole numbers")
+            return _exact(operation.of(*(map(int, values) if operation.takes == "int" else values)))
+    raise FormulaError(_EXAMPLE, node.offset)
 
 
-def state_function(text: str, model: Model, *, event: bool) -> Callable[[State], fmpq]:
-    from symsoqn.notation.reading.expressions import read_tree  # Lark is slow to import
+def _apply(sign: str, left: Any, right: Any) -> Any:
+    return OPERATORS[sign].of(left, right)
 
-    def located(error: FormulaError) -> FormulaError:
-        return FormulaError(f"Cannot use '{shortened(text)}'. {error}", error.offset)
+
+def _exact(value: Any) -> Any:
+    return from_sympy(value) if isinstance(value, sympy.Expr) else fmpq(value + 0)
+
+
+def _read(text: str, known: Collection[str]) -> Node:
+    """A sign that only PRISM has decides the language. Both have "and" and "or", but only PRISM's grammar
+    takes them within brackets."""
+    from symsoqn.model.rules.queries import read_query  # Lark is slow to import
+    from symsoqn.notation.reading.expressions import MAX_LENGTH, read_tree
+
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"The formula is past the limit of {MAX_LENGTH:,} characters.")
+    if any(found[0].rstrip("( ") not in known for found in _ONLY_PRISM.finditer(text)):
+        return read_query(text, known)
+    try:
+        parts = [read_tree(part.replace(" and ", ",    "), known) for part in text.split(" or ")]
+    except FormulaError:
+        if not re.search(r"\b(?:and|or)\b", text):
+            raise
+        return read_query(text, known)
+    return tree.Joined(0, parts, ["or"] * (len(parts) - 1)) if parts[1:] else parts[0]
+
+
+def _check(node: Node, known: Collection[str], truths: Container[str], is_condition: bool) -> None:
+    """All of it, since a state evaluates only the branches that it needs."""
+    if isinstance(node, tree.Name) and node.name not in known:
+        raise FormulaError(
+            f"{shortened(node.name)} is unknown here. {suggestion(node.name, known)}", node.offset
+        )
+    if isinstance(node, tree.Call) and node.name not in (*FUNCTIONS, *_CONNECTIVES, "abs", "?:"):
+        raise FormulaError(
+            f"There is no function {shortened(node.name)} here. {suggestion(node.name, [*FUNCTIONS, 'abs'])}",
+            node.offset,
+        )
+    if (
+        isinstance(node, tree.Relation)
+        and node.signs[1:]
+        and all(is_event(side, truths) for side in node.sides)
+    ):
+        raise FormulaError("This chain of conditions can be read in two ways. Add brackets.", node.offset)
+    if is_condition and not is_event(node, truths):
+        raise FormulaError(
+            "An event is a condition such as Y1 = 0 & Y2 > 1, and this is a number.", node.offset
+        )
+    name = node.name if isinstance(node, tree.Call) else ""
+    for place, part in enumerate(tree.children(node)):
+        is_joined = isinstance(node, tree.Row | tree.Joined) or name in _CONNECTIVES
+        _check(part, known, truths, is_joined or (name, place) == ("?:", 0))
+
+
+def read_formula(
+    text: str, known: Collection[str], truths: Container[str], *, event: bool
+) -> Callable[[Lookup, Callable[[], str]], Any]:
+    """A function that gives the formula's exact value from those of its names; an event's is 1 or 0. Its
+    second argument says where that is, for an error."""
+
+    def quoted(reason: object, offset: int = 0) -> FormulaError:
+        return FormulaError(f"Cannot use '{shortened(text)}'. {reason}", offset)
 
     try:
-        known = model.variables(model.anchor)
-        if not known:
-            raise FormulaError("The states are no numbers. Give a function of the state instead.")
-        nodes = [read_tree(part.replace(" and ", ",    "), known) for part in text.split(" or ")]
-        if (event or len(nodes) > 1) and not all(map(is_event, nodes)):
-            raise FormulaError("An event is a condition such as Y1 = 0, Y2 > 1.")
+        node = _read(text, known)
+        _check(node, known, truths, event)
     except FormulaError as error:
-        raise located(error) from None
+        raise quoted(error, error.offset) from None
 
-    def value(state: State) -> fmpq:
+    def value(lookup: Lookup, place: Callable[[], str]) -> Any:
         try:
-            return max(number_of(node, model.variables(state)) for node in nodes)
+            return _value(node, lambda name: _exact(lookup(name)))
+        except Undefined as error:
+            raise quoted(f"At {place()}: {error}.") from None
         except FormulaError as error:
-            raise located(error) from None
+            raise quoted(error, error.offset) from None
+
+    return value
+
+
+def state_function(text: str, model: Model, *, event: bool) -> Callable[[State], Any]:
+    """It may name the model's variables, whatever else the model defines in a state, and its rates, in that
+    order."""
+    variables, defined, rates = model.variables(model.anchor), model.definitions, {}
+    if not variables and not defined:
+        raise FormulaError(
+            f"Cannot use '{shortened(text)}'. The states are no numbers. Give a function of the state instead."
+        )
+    with suppress(InputError):  # two symbols that are written alike cannot be named
+        rates = model.vocabulary
+    truths = {*model.truths, *(name for name, each in defined.items() if each.is_truth)}
+    formula = read_formula(text, {**rates, **defined, **variables}, truths, event=event)
+
+    def value(state: State) -> Any:
+        own = model.variables(state)
+        return formula(
+            lambda name: (
+                own[name] if name in own else defined[name].of(state) if name in defined else rates[name]
+            ),
+            lambda: f"the state {model.described(state)}",
+        )
 
     return value

@@ -34,6 +34,13 @@ class Move(NamedTuple):
     rate: sympy.Expr
 
 
+class Defined(NamedTuple):
+    """What a name stands for in each state."""
+
+    of: Callable[[State], Any]
+    is_truth: bool
+
+
 def state_text(state: State) -> str:
     """A state as it stands between the brackets of θ."""
     return ",".join(map(str, state)) if isinstance(state, tuple) else str(state)
@@ -64,6 +71,11 @@ class Model(ShortCuts, ABC):
     def truths(self) -> frozenset[str]:
         """The `variables` that stand for true or false, as 1 or 0."""
         return frozenset()
+
+    @cached_property
+    def definitions(self) -> dict[str, Defined]:
+        """What an event may name beside the `variables` and the rates: formulas, and labels in quotes."""
+        return {}
 
     @property
     def size(self) -> int:

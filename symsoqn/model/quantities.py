@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import sympy
+from flint import fmpq
 
 Key = tuple[str, int | None, str]  # a quantity's part, location and name
+Table = dict[Any, Any]  # an int, an fmpq or a SymPy expression for each state
 
 
 @dataclass(frozen=True)
@@ -42,3 +44,24 @@ class Quantity:
 
 def mean_of(reward: Reward) -> Callable[[Means], Any]:
     return lambda means: means.mean(reward)
+
+
+def mean_of_table(part: str, name: str, latex: str, table: Table) -> Quantity:
+    """A reward with symbols is a sum of rewards in numbers, each times a constant."""
+    summands: dict[sympy.Expr, Table] = {sympy.S.One: {}}
+    for state, value in table.items():
+        if isinstance(value, int | fmpq):
+            summands[sympy.S.One][state] = value
+            continue
+        for factor, number in sympy.expand(value).as_coefficients_dict().items():
+            summands.setdefault(sympy.S(factor), {})[state] = fmpq(number.p, number.q)
+
+    def long_run(means: Means) -> Any:
+        first, *others = (
+            means.constant(factor)
+            * means.mean(Reward(f"{part} {name} {place}", lambda state, own=own: own.get(state, 0)))  # type: ignore[misc]
+            for place, (factor, own) in enumerate(summands.items())
+        )
+        return sum(others, first)
+
+    return Quantity(part, None, name, latex, long_run, tuple(summands), is_basic=True)

@@ -15,6 +15,7 @@ from symsoqn.model.balance import denominator_name, probability
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.events import state_function
 from symsoqn.model.interface import State
+from symsoqn.model.quantities import mean_of_table
 from symsoqn.model.rates import Rate
 from symsoqn.model.symbols import OwnSymbols
 from symsoqn.notation.names import THETA
@@ -22,7 +23,7 @@ from symsoqn.notation.writing.notebook import MAX_TERMS, aligned, data_frame, fo
 from symsoqn.notation.writing.terms import Equation, Formula, alone, term_of
 from symsoqn.recursion.kernel import Weights
 from symsoqn.recursion.mappings import Marginal, StateMap
-from symsoqn.recursion.solution import Solution, solution_of
+from symsoqn.recursion.solution import ExactMeans, Solution, solution_of
 from symsoqn.storage import Data
 
 
@@ -102,7 +103,7 @@ class Distribution(StateMap, public=True):
         Parameters
         ----------
         event
-            A condition such as "Y1 = 0, Y2 > 1", a predicate on states, or a collection of states.
+            A condition such as "Y1 = 0 & Y2 > 1", a predicate on states, or a collection of states.
 
         Examples
         --------
@@ -112,7 +113,7 @@ class Distribution(StateMap, public=True):
         """
         model = self._view.model
         if isinstance(event, str):
-            event = state_function(event, model, event=True)  # type: ignore[assignment]
+            event = state_function(event, model, event=True)
         if callable(event):
             return self._view.probability(filter(event, self)).expression()
         if not isinstance(event, Iterable):
@@ -144,7 +145,8 @@ class Distribution(StateMap, public=True):
         Parameters
         ----------
         function
-            A formula such as "Y1*Y2", or a Python function, which may return symbols too.
+            A formula such as "Y1*Y2" or "Y1 = 0 ? lambda1 : 0", or a Python function, which may return
+            symbols too.
 
         Examples
         --------
@@ -153,7 +155,9 @@ class Distribution(StateMap, public=True):
         27/22
         """
         if isinstance(function, str):
-            return self._view.mean(state_function(function, self._view.model, event=False)).expression()
+            value_in = state_function(function, self._view.model, event=False)
+            mean = mean_of_table("", "", "", {state: value_in(state) for state in self})
+            return mean.value(ExactMeans(self._view, mean.constants)).expression()
         own = OwnSymbols(self.model.symbols)
         states: dict[sympy.Expr, list[State]] = {}
         for state in self:

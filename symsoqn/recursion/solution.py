@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache, cached_property
 from typing import Any
 
+import sympy
 from flint import fmpq
 
 from symsoqn.algebra.polynomials import Polynomial, homogenised
-from symsoqn.algebra.quotient import Quotient
+from symsoqn.algebra.quotient import Quotient, Ring
 from symsoqn.model.interface import Model, State
+from symsoqn.model.quantities import Reward
 from symsoqn.recursion.equations import cleared
 from symsoqn.recursion.kernel import Weights, certified_weights, completed
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
@@ -128,3 +130,23 @@ class Solution:
         for state in self.model.states:
             groups[value_of(state)].append(state)
         return {value: self.probability(group) for value, group in groups.items()}
+
+
+class ExactMeans:
+    """`Means` from a solution, in a ring that holds the other constants too."""
+
+    def __init__(self, theta: Solution, constants: Iterable[sympy.Expr]) -> None:
+        self._theta = theta
+        self._ring = Ring.spanning([*theta.model.ring.generators, *constants])
+        self._means: dict[Reward, Quotient] = {}
+
+    def mean(self, reward: Reward) -> Quotient:
+        if reward not in self._means:
+            self._means[reward] = self._ring.embed(self._theta.mean(reward.of))
+        return self._means[reward]
+
+    def law(self, coordinate: int) -> tuple[Quotient, ...]:
+        return tuple(map(self._ring.embed, self._theta.law(coordinate).values()))
+
+    def constant(self, value: sympy.Expr) -> Quotient:
+        return self._ring.convert(value)

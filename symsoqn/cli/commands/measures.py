@@ -29,7 +29,22 @@ def measures(
         option(
             "--expectation",
             metavar="FORMULA",
-            help="Add the mean of a formula such as min(Y1,Y2). Repeatable.",
+            help="Add the mean of a formula such as `min(Y1,Y2)` or `Y1=0 & Y2>0 ? lambda1 : 0`. Repeatable.",
+        ),
+    ] = None,
+    time_to: Annotated[
+        list[str] | None,
+        option(
+            "--time-to",
+            metavar="EVENT",
+            help="Add the mean time until an event such as `Y1=0`, or its probability if it is not sure. "
+            "Repeatable.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None,
+        option(
+            "--start", metavar="K1,K2", help="Count those times from this state, not the initial or full one."
         ),
     ] = None,
     derivative: Annotated[
@@ -81,6 +96,7 @@ def measures(
     symsoqn measures 1 1 --derivative nu
     symsoqn measures b1 b2
     symsoqn measures --model rq --set r=1 --set Q=3
+    symsoqn measures --model rq --set r=1 --set Q=3 --time-to 'k=0'
     symsoqn measures 3 2 --set lambda=1 --compare --plot fill.pdf
     ```
     """
@@ -97,6 +113,7 @@ def measures(
     from symsoqn.recursion.theorem import mean_paragraphs
     from symsoqn.rendering.exports.csv_tables import measures_csv
     from symsoqn.rendering.exports.json_documents import measures_json
+    from symsoqn.rendering.measure_rows import about_passages
     from symsoqn.rendering.plots import plot as plots
     from symsoqn.rendering.settings import about_classes
     from symsoqn.rendering.terminal.measures import measures_text
@@ -109,6 +126,8 @@ def measures(
             cost=cost,
             expectation=expectation,
             derivative=derivative,
+            start=start,
+            **{"time-to": time_to},
             digits=digits,
             plot=plot,
             form=form not in ("auto", "exact"),
@@ -146,11 +165,13 @@ def measures(
     def measured(described: shared.ModelOptions) -> analysis.Measures:
         with computing():
             result = analysis.measures(
-                network_of(described),
+                chain := network_of(described),
                 cost=prices,
                 expectations=expectation or (),
                 digits=(digits or DIGITS) if is_decimal else None,
                 limit=options.limit,
+                time_to=time_to or (),
+                start=None if start is None else arguments.state_of(start, view(chain)),
             )
             if derivative is None:
                 return result
@@ -181,6 +202,7 @@ def measures(
             names=layout.names,
         )
     destination.remark(about_classes(view(result).model))
+    destination.remark(about_passages(view(result)))
     if destination.format == "text":
         destination.send(
             list(measures_text(destination.page(), view(result), digits, brief=destination.brief))

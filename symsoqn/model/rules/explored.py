@@ -8,12 +8,11 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import sympy
-from flint import fmpq
 
 from symsoqn.errors import LimitError
-from symsoqn.model.interface import Coordinate, Move, Rates, State
+from symsoqn.model.interface import Coordinate, Defined, Move, Rates, State
 from symsoqn.model.listed import ListedModel
-from symsoqn.model.quantities import Means, Quantity, Reward
+from symsoqn.model.quantities import Quantity, Table, mean_of_table
 from symsoqn.model.rules.operations import in_sympy
 from symsoqn.model.symbols import symbols_of
 from symsoqn.notation.symbol_names import plain_name
@@ -22,8 +21,6 @@ from symsoqn.notation.writing.latex import Latex, escaped, is_printable
 MAX_STATES = 100_000
 MAX_MOVES = 2_000_000
 MAX_WIDTH = 300  # of a state; wider ones lower both limits in proportion
-
-Table = dict[State, Any]  # an int, an fmpq or a SymPy expression for each state
 
 _plus = lru_cache(maxsize=4096)(sympy.Add)
 
@@ -154,6 +151,11 @@ class ExploredModel(ListedModel):
     def truths(self) -> frozenset[str]:
         return frozenset(self._labels)
 
+    @cached_property
+    def definitions(self) -> dict[str, Defined]:
+        labels = ((name, table) for (part, name), table in self.tables.items() if part == "labels")
+        return {f'"{name}"': Defined(table.__getitem__, True) for name, table in labels}
+
     def variables(self, state: State) -> dict[str, Any]:
         return super().variables(state) | {name: table[state] for name, table in self._labels.items()}
 
@@ -186,7 +188,7 @@ class ExploredModel(ListedModel):
             letter = (
                 Latex().symbol(coordinate.variable) if is_printable(coordinate.variable) else f"k_{{{place}}}"
             )
-            return _quantity(
+            return mean_of_table(
                 "means", coordinate.name if self.names else coordinate.variable, f"E[{letter}]", table
             )
 
@@ -196,7 +198,7 @@ class ExploredModel(ListedModel):
             if each.variable in self._numeric
         ]
         named = [
-            _quantity(part, name, _in_latex(part, name, place), table)
+            mean_of_table(part, name, _in_latex(part, name, place), table)
             for place, ((part, name), table) in enumerate(self.tables.items(), 1)
         ]
         return (*named, *means)
@@ -206,24 +208,3 @@ def _in_latex(part: str, name: str, place: int) -> str:
     words = escaped(name.replace("_", " ")) if is_printable(name) else str(place)
     text = rf"\text{{{'reward ' * (part == 'rewards' and words.isdigit())}{words}}}"
     return f"P({text})" if part == "labels" else text
-
-
-def _quantity(part: str, name: str, latex: str, table: Table) -> Quantity:
-    """A reward with symbols is a sum of rewards in numbers, each times a constant."""
-    summands: dict[sympy.Expr, dict[State, Any]] = {}
-    for state, value in table.items():
-        if isinstance(value, int | fmpq):
-            summands.setdefault(sympy.S.One, {})[state] = value
-            continue
-        for factor, number in sympy.expand(value).as_coefficients_dict().items():
-            summands.setdefault(sympy.S(factor), {})[state] = fmpq(number.p, number.q)
-
-    def long_run(means: Means) -> Any:
-        first, *others = (
-            means.constant(factor)
-            * means.mean(Reward(f"{part} {name} {place}", lambda state, own=own: own.get(state, 0)))  # type: ignore[misc]
-            for place, (factor, own) in enumerate(summands.items())
-        )
-        return sum(others, first)
-
-    return Quantity(part, None, name, latex, long_run, tuple(summands), is_basic=True)

@@ -16,15 +16,16 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
-from symsoqn.model.interface import Model, State
+from symsoqn.model.interface import Defined, Model, State
+from symsoqn.model.quantities import Table
 from symsoqn.model.rates import require_compatible
 from symsoqn.model.rules.constants import Constants, by_declared_name, declared_name
-from symsoqn.model.rules.explored import MAX_WIDTH, Exploration, ExploredModel, Table, TooManyStates, explored
-from symsoqn.model.rules.expressions import NoValue
-from symsoqn.model.rules.operations import in_sympy
+from symsoqn.model.rules.explored import MAX_WIDTH, Exploration, ExploredModel, TooManyStates, explored
+from symsoqn.model.rules.expressions import Compiled, NoValue
+from symsoqn.model.rules.operations import Undefined, in_sympy
 from symsoqn.model.rules.program import program_of
 from symsoqn.model.rules.semantics import Semantics
-from symsoqn.model.rules.syntax import ModelError, Program
+from symsoqn.model.rules.syntax import ModelError, Program, Term
 from symsoqn.notation.names import python_name
 from symsoqn.notation.reading.decoding import decode, normalised, read_bytes
 from symsoqn.notation.symbol_names import name_of, plain_name
@@ -176,9 +177,33 @@ class FileModel(ExploredModel):
         return found
 
     @cached_property
+    def definitions(self) -> dict[str, Defined]:
+        program, found = self.file.program, dict(super().definitions)
+        compiler = Constants(program, self.file.given).compiler
+
+        def defined(compiled: Compiled) -> Defined:
+            def of(state: State) -> Any:
+                try:
+                    return compiled.of(state)
+                except NoValue as error:
+                    raise Undefined(error.reason) from None
+
+            return Defined(of, compiled.kind == "bool")
+
+        truths = (each for each in program.constants.values() if each.kind == "bool")
+        for each in (*program.formulas.values(), *truths):
+            with suppress(ModelError):  # a faulty formula that no command uses
+                found[plain_name(each.name)] = defined(
+                    compiler.any_kind(Term("name", each.name, (), each.spot))
+                )
+        return found
+
+    @cached_property
     def truths(self) -> frozenset[str]:
         variables = self.file.program.variables.items()
-        return frozenset([*self._labels, *(plain_name(name) for name, each in variables if not each.bounds)])
+        return frozenset(
+            [*self._labels, *(plain_name(name) for name, each in variables if each.kind == "bool")]
+        )
 
     def replaced(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
         constants = self.file.program.constants

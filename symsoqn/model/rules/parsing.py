@@ -169,13 +169,21 @@ class _Builder(Transformer[Token, list[Any]]):
 @cache
 def _lark() -> Lark:
     grammar = files(__package__).joinpath("prism.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Builder())
+    return Lark(grammar, parser="lalr", lexer="basic", start=["start", "expression"], transformer=_Builder())
 
 
 def items_of(text: str) -> list[Any]:
     """What stands at the top level of the file, in order."""
+    return _parsed(text, "start")  # type: ignore[no-any-return]
+
+
+def expression_of(text: str) -> Term:
+    return _parsed(text, "expression")  # type: ignore[no-any-return]
+
+
+def _parsed(text: str, start: str) -> Any:
     try:
-        return _lark().parse(text)  # type: ignore[return-value]
+        return _lark().parse(text, start)
     except UnexpectedCharacters as error:
         remedy = (
             "A comment starts with //."
@@ -208,7 +216,7 @@ def _misplaced(error: UnexpectedToken, text: str) -> ModelError:
         return ModelError(_spot(token), "The PRISM language compares with a single =.")
     if token in ("&", "|") and before.endswith(token):
         return ModelError(_spot(token), f"The PRISM language has a single {token} here.")
-    found = "The file ends here" if token.type == "$END" else f"'{shortened(token)}' cannot stand here"
+    found = "The text ends here" if token.type == "$END" else f"'{shortened(token)}' cannot stand here"
     if (
         "SEMICOLON" in expected
         and token.type != "$END"

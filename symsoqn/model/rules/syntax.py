@@ -19,6 +19,7 @@ class ModelError(InputError):
 
     def __init__(self, spot: Spot, message: str) -> None:
         super().__init__(f"line {spot.line}, column {spot.column}: {message}")
+        self.spot, self.reason = spot, message
 
 
 class Term(NamedTuple):

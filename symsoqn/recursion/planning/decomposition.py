@@ -7,11 +7,15 @@ to the mean time until a stop."""
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any
 
 import sympy
 
+from symsoqn.model.closed_classes import reachable
 from symsoqn.model.interface import Model, Rates, State
 from symsoqn.model.listed import ListedModel
+from symsoqn.model.quantities import Means, Quantity, Reward, mean_of
 
 
 class Restarted(ListedModel):
@@ -52,3 +56,30 @@ def until_absorbed(model: Model) -> Restarted:
 def class_models(model: Model) -> list[ListedModel]:
     """Each closed class as a chain of its own."""
     return [ListedModel({state: model.outgoing[state] for state in each}) for each in model.closed_classes]
+
+
+class Passage(Restarted):
+    """From a state until an event, or until the event can no longer happen. Its quantities are the
+    probability that it happens and, if that is sure, the mean time."""
+
+    name: str
+
+    def __init__(self, model: Model, start: State, event: Collection[State], name: str) -> None:
+        super().__init__(model, start, [event, set(model.states) - reachable(model.incoming, event)])
+        self._set(name=name)
+
+    @cached_property
+    def quantities(self) -> tuple[Quantity, ...]:
+        happened = mean_of(Reward("happened", lambda state: int(state == 0)))
+        stopped = mean_of(Reward("stopped", lambda state: int(state < self.stops)))
+        waiting = mean_of(Reward("waiting", lambda state: int(state >= self.stops)))
+
+        def time(means: Means) -> Any:
+            return waiting(means) / (happened(means) * means.constant(self.restart_rate))
+
+        if 1 in self.outgoing:
+            return (Quantity("ever", None, self.name, "P", lambda means: happened(means) / stopped(means)),)
+        return (
+            Quantity("time_to", None, self.name, "E", time, (self.restart_rate,)),
+            Quantity("ever", None, self.name, "P", lambda means: means.constant(sympy.S.One)),
+        )

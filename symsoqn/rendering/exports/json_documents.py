@@ -140,6 +140,8 @@ def _measure_fields(result: MeasureValues, digits: int | None) -> dict[str, Any]
         for (part, location, name), value in result.values.items():
             place: Any = document if part == "total" else document.setdefault(part, {})
             (place[location - 1] if location else place)[name] = mapped(write, value)
+        for name in result.unsure:
+            document.setdefault("time_to", {})[name] = None
         return document
 
     decimals = {"decimals": written(lambda value: formulas.decimal(value, digits))} if digits else {}
@@ -152,6 +154,8 @@ def measures_json(result: MeasureValues, digits: int | None) -> Lines:
         document["stable_if"] = conditions
     if result.by:
         document["derivative_by"] = [*map(python_name, result.by)]
+    if result.questions.events:
+        document["start"] = result.questions.start
     document |= _measure_fields(result, digits)
     return json_lines(
         document if "locations" not in document else document | {"locations": iter(document["locations"])}

@@ -6,7 +6,6 @@ from functools import cached_property
 from math import factorial, prod
 
 from symsoqn.algebra.quotient import Quotient
-from symsoqn.analysis.measure_values import ExactMeans
 from symsoqn.frozen import view
 from symsoqn.model.balance import denominator_name, kappa_stem, probability, total_name
 from symsoqn.model.chain import Chain
@@ -17,7 +16,7 @@ from symsoqn.notation.writing.terms import Atom, Equation, Verbatim, alone, term
 from symsoqn.recursion.derivation import Derivation, derive, solve_compact
 from symsoqn.recursion.levels.nested import nested_rules
 from symsoqn.recursion.reversible import detailed_balance
-from symsoqn.recursion.solution import Solution, solution_of
+from symsoqn.recursion.solution import ExactMeans, Solution, solution_of
 from symsoqn.rendering import formulas
 from symsoqn.rendering.latex.typesetter import Typesetter
 from symsoqn.rendering.latex.value_tables import ValueTables

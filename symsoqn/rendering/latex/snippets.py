@@ -26,6 +26,7 @@ from symsoqn.rendering.latex.renaming import GENERAL_LETTERS, Renaming, checked_
 from symsoqn.rendering.latex.typesetter import COLUMN_WIDTH, FRAGMENT_WIDTH, Typesetter
 from symsoqn.rendering.measure_rows import (
     Grid,
+    about_passages,
     axis_names,
     first_solved,
     in_latex,
@@ -135,9 +136,11 @@ class Snippets:
                 return Equation(left, (), value)
             return Equation(left, (term_of(value),), formulas.decimal(value, digits) if digits else None)
 
-        return self._finished(
-            self._typesetter.displays([equation(*row) for row in result.scalars.items()], label="measures")
+        displays = self._typesetter.displays(
+            [equation(*row) for row in result.scalars.items()], label="measures"
         )
+        remarks = escaped(about_passages(result))
+        return self._finished([*displays, *([f"{'% ' * self._bare}{remarks}"] if remarks else [])])
 
     def _caption(
         self, subject: str, label: str, remarks: str = "", without: Container[str] = ()
@@ -161,7 +164,11 @@ class Snippets:
         spelling, places = self._typesetter.spelling, self._model.locations
         rows: dict[tuple[bool, str], list[str]] = {}
         for key, value in result.scalars.items():
-            name = in_words(label_of(key)) if places else label_of(key).replace("_", " ")
+            name = (
+                in_words(label_of(key))
+                if places or key[0] == "expectations"
+                else label_of(key).replace("_", " ")
+            )
             rows.setdefault((bool(key[1]), name), []).append(
                 spelling.decimal(formulas.decimal(value, digits or TABLE_DIGITS))
             )
@@ -183,7 +190,14 @@ class Snippets:
         by = " and ".join(f"${spelling.symbol(plain_name(name))}$" for name in result.by)
         subject = f"Derivatives by {by} of the performance measures" if by else "Performance measures"
         return self._finished(
-            tables.afloat(parts, self._caption(f"{subject} {escaped(self._model.title)}", "measures")),
+            tables.afloat(
+                parts,
+                self._caption(
+                    f"{subject} {escaped(self._model.title)}",
+                    "measures",
+                    f" {escaped(about_passages(result))}".rstrip(),
+                ),
+            ),
             is_table=True,
         )
 

@@ -7,6 +7,7 @@ from typing import Any
 from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.series import approximate, is_numeric
 from symsoqn.analysis.measure_values import MeasureValues
+from symsoqn.analysis.questions import NO_QUESTIONS
 from symsoqn.errors import InputError
 from symsoqn.frozen import view
 from symsoqn.model.balance import probability
@@ -62,7 +63,7 @@ class ValueTables:
 
     @property
     def measures(self) -> str:
-        rows = MeasureValues.of(self._theta, None, {}, self._limit).scalars.items()
+        rows = MeasureValues.of(self._theta, None, NO_QUESTIONS, self._limit).scalars.items()
         return self._table(
             "measure", ((in_latex(key, self._model, self._spelling), value) for key, value in rows)
         )

@@ -6,12 +6,15 @@ from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.notation.writing.terms import Equation, Verbatim, alone, term_of
 from symsoqn.rendering.formulas import decimal, exact_text
 from symsoqn.rendering.measure_rows import (
+    about_passages,
     in_words,
     sections,
 )
 from symsoqn.rendering.terminal.page import Lines, Page
 
 MAX_SCREEN_ROWS = 40
+MAX_LABEL = 45  # characters; a longer label pushes its value out of the column
+MAX_BESIDE_DIGITS = 30  # characters of an exact value, once decimals are asked for
 
 
 def measures_text(page: Page, result: MeasureValues, digits: int | None, *, brief: bool) -> Lines:
@@ -28,20 +31,24 @@ def measures_text(page: Page, result: MeasureValues, digits: int | None, *, brie
         if brief and result.digits and len(rows) > MAX_SCREEN_ROWS:
             rows, left_out = [row for row in rows if not row[0].startswith("P(")], True
         yield from ("", heading)
+        width = max(21, min(max(len(name) for name, _ in rows), MAX_LABEL)) + len(prefix)
         for name, value in rows:
             label = prefix + in_words(name)
             if isinstance(value, Digits):
-                yield f"  {label:21} {value}"
+                yield f"  {label:{width}} {value}"
                 continue
             is_long = brief and (value.size > 150 or (is_numeric(value) and len(exact_text(value)) > 60))
-            left_out |= is_long
+            left_out |= is_long and not digits
+            is_long |= bool(digits) and len(exact_text(value)) > MAX_BESIDE_DIGITS
             if is_numeric(value):
                 precise = "" if is_long else page.spelling.formula((term_of(value),))
-                yield f"  {label:{21 + len(prefix)}} {decimal(value, digits):14}  {precise}".rstrip()
+                yield f"  {label:{width}} {decimal(value, digits):14}  {precise}".rstrip()
             elif is_long:
                 yield f"  {label}: a closed form of {value.size:,} terms"
             else:
                 yield from page.equation(Equation(alone(Verbatim(label)), (term_of(value),)), 2)
+    if remarks := about_passages(result):
+        yield from ("", *page.prose(remarks))
     if left_out:
         yield from (
             "",
