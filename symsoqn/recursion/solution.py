@@ -17,7 +17,7 @@ from symsoqn.model.quantities import Reward
 from symsoqn.recursion.equations import cleared
 from symsoqn.recursion.kernel import Weights, certified_weights, completed
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
-from symsoqn.recursion.planning.limits import advising, require_expandable
+from symsoqn.recursion.planning.limits import advising, has_many_roots, require_expandable
 from symsoqn.recursion.reversible import detailed_balance
 
 
@@ -25,9 +25,14 @@ def solution_of(model: Model, limit: bool) -> Solution:
     if len(model.closed_classes) > 1:
         with advising(model, "the long-run law"):
             return Solution(model, _over_classes(model, limit))
-    short_cut = cache(lambda: model.product_weights() or detailed_balance(model))
+
+    @cache
+    def short_cut() -> dict[State, Quotient] | None:
+        with advising(model, "a product of the rates"):
+            return model.product_weights() or detailed_balance(model)
+
     # A model of unknown shape is listed already. If it is reversible, its answer is of the short kind.
-    if limit and (model.shape or not short_cut()):
+    if limit and (model.shape or has_many_roots(model) or not short_cut()):
         require_expandable(model)
     return Solution(model, certified_weights(model, short_cut()))
 

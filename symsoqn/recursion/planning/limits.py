@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from math import comb, isqrt, log10
+from math import comb, isqrt, log10, prod
 
 from flint import fmpz
 
 from symsoqn.algebra.polynomials import is_homogeneous
+from symsoqn.algebra.quotient import MAX_TERMS
 from symsoqn.errors import LimitError
 from symsoqn.model.interface import Model
 from symsoqn.model.inventory.dynamics import MAX_STATES as MAX_LISTED_STATES
@@ -70,6 +71,8 @@ def estimate(model: Model) -> Size:
     states = model.folded_size
     seeds, layered, depth = model.shape or Shape(len(make_plan(model).seeds), False, model.size)
     rates, generators = model.basic_rates, model.ring.generators
+    if (common := _common_denominator_terms(model)) > MAX_TERMS:  # even the rates cannot be multiplied out
+        return Size(states, seeds, layered, len(generators), common * states, states, common * states)
     row = cleared(dict(enumerate(map(model.ring.convert, rates)))) if rates else {}
     variables = len(generators) - (bool(generators) and is_homogeneous(row.values()))
     degree = max((int(rate.total_degree()) for rate in row.values()), default=0)
@@ -84,6 +87,23 @@ def estimate(model: Model) -> Size:
     return Size(states, seeds, layered, variables, terms, digits, compact)
 
 
+def _common_denominator_terms(model: Model) -> int:
+    """A bound on the terms of the product of the rates' different denominators."""
+    if (variables := len(model.ring.generators)) < 2:
+        return 1
+    parts = (model.ring.convert(rate).denominator for rate in model.basic_rates)
+    different = {
+        str(each): each for each in (part.primitive()[1] for part in parts if len(part) > 1)
+    }.values()
+    degree = sum(int(each.total_degree()) for each in different)
+    return min(prod(map(len, different)), comb(degree + variables, variables))
+
+
+def has_many_roots(model: Model) -> bool:
+    """Whether its rates are numbers, but so many irrational ones that no exact form can hold them."""
+    return not model.symbols and _common_denominator_terms(model) > MAX_TERMS
+
+
 def _tree_bound(model: Model) -> int:
     """With a symbol of its own on every transition, the trees are far fewer than the monomials."""
     bound = 1
@@ -95,7 +115,7 @@ def _tree_bound(model: Model) -> int:
 
 
 def _fits_expanded(model: Model) -> bool:
-    if model.size > MAX_STATES:
+    if model.size > MAX_STATES or has_many_roots(model):
         return False
     if model.has_product_form:
         span = sum(len(coordinate.values) - 1 for coordinate in model.coordinates)
@@ -142,6 +162,9 @@ def require_expandable(model: Model) -> None:
         return
     if model.has_product_form:
         raise _refusal(model, f"θ would have {_about(model.size)} long entries")
+    if has_many_roots(model):
+        count = len(model.ring.generators)
+        raise _refusal(model, f"the rates hold {count} irrational numbers, and each counts as a symbol")
     size = estimate(model)
     count, unit = (size.states * size.terms, "terms") if size.terms > 1 else (size.characters, "digits")
     raise _refusal(model, f"θ would have up to {_about(count)} {unit}, from {_about(size.seeds)} unknowns")
@@ -199,7 +222,7 @@ def _refusal(model: Model, problem: str) -> LimitError:
         remedies.append("the nested form (solve --form levels)")
     if not model.shape and not model.symbols:
         remedies.append("proved decimals (--form decimal)")
-    if _fits_compact(model):
+    if not has_many_roots(model) and _fits_compact(model):
         remedies.append("the compact form (solve --form compact)")
     remedies += (remedy for remedy, easier in model.easier if _fits_expanded(easier))
     if model.levels:
