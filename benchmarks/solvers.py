@@ -18,7 +18,8 @@ from symsoqn import Cost, Network, solve, solve_decimal, sweep
 from symsoqn.algebra.polynomials import evaluate
 from symsoqn.algebra.precision import working_precision
 from symsoqn.frozen import view
-from symsoqn.recursion.decimals.proved import BallSolver, precisions
+from symsoqn.recursion.decimals.budget import first_bits
+from symsoqn.recursion.decimals.proved import BallSolver
 
 POINT = (101, 1009, 10007)  # the arrival rates, with ν = 1
 
@@ -57,8 +58,8 @@ def run_decimal(levels, _):
     solve_decimal(_large(levels))
     whole = time.perf_counter() - start
     start = time.perf_counter()
-    with working_precision(next(precisions(6, 0))):
-        BallSolver(view(_large(levels)), limit=True).weights()
+    with working_precision(first_bits(6)):
+        BallSolver(view(_large(levels)), limit=True, digits=6).weights()
     return {"seconds": time.perf_counter() - start, "whole": whole}
 
 

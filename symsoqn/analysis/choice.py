@@ -3,7 +3,7 @@ they agree, more digits are asked for, and at last the exact values."""
 
 from collections import Counter
 from collections.abc import Callable, Container, Mapping, Sequence
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -11,7 +11,9 @@ from flint import fmpq
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.decimals import rounded
+from symsoqn.algebra.quotient import Quotient, quotient_of
 from symsoqn.algebra.series import approximate
+from symsoqn.algebra.signs import compare
 from symsoqn.analysis.cost import coefficients
 from symsoqn.analysis.measure_values import COST, MeasureValues, Scalar
 from symsoqn.model.quantities import Key
@@ -24,20 +26,29 @@ CLOSER_DIGITS = (40, 200)
 
 def as_number(value: Scalar) -> fmpq:
     if isinstance(value, Digits):
-        return fmpq(*Fraction(value).as_integer_ratio())
+        return fmpq(*Decimal(value).as_integer_ratio())
     return approximate(value)
+
+
+def _compared(first: Scalar, second: Scalar) -> int:
+    """The sign of the difference. Exact values may agree in hundreds of digits, so none is rounded."""
+    if (
+        isinstance(first, Quotient)
+        and isinstance(second, Quotient)
+        and (first.generators or second.generators)
+    ):
+        return compare(first, second)
+    one, other = as_number(first), as_number(second)
+    return int(one > other) - int(one < other)
 
 
 def reaches(result: MeasureValues, least: sympy.Rational | None) -> bool | None:
     """Whether every fill rate is at least `least`. None if the digits cannot tell."""
     if least is None:
         return True
-    lowest = min(as_number(value) for key, value in result.scalars.items() if key[2] == "fill_rate")
-    bound = fmpq(least.p, least.q)
-    if result.digits is None:
-        return lowest >= bound
-    bound = as_number(Digits(rounded(bound, result.digits)))
-    return None if lowest == bound else lowest > bound
+    bound = Digits(rounded(fmpq(least.p, least.q), result.digits)) if result.digits else quotient_of(least)
+    lowest = min(_compared(value, bound) for key, value in result.scalars.items() if key[2] == "fill_rate")
+    return None if lowest == 0 and result.digits else lowest >= 0
 
 
 class Choice:
@@ -64,9 +75,10 @@ class Choice:
         """Of points that cost the same, the first."""
         results = {point: result for point, result in self._results.items() if point in among}
         while True:
-            costs = {point: sign * as_number(result.scalars[key]) for point, result in results.items()}
-            lowest = min(costs.values())
-            tied = [point for point, cost in costs.items() if cost == lowest]
+            costs, tied = {point: result.scalars[key] for point, result in results.items()}, list[Stocks]()
+            for point, cost in costs.items():
+                if (order := sign * _compared(cost, costs[tied[0]]) if tied else 0) <= 0:
+                    tied = [point] if order else [*tied, point]
             if (
                 results[tied[0]].digits is None
                 or len(tied := _without_mirror_images(tied, results[tied[0]])) == 1

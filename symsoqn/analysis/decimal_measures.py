@@ -70,7 +70,7 @@ def decimal_measures(
     def exactly(theta: Solution) -> Callable[[Place], Quotient]:
         return picking(MeasureValues.of(theta, cost, replace(questions, events={}), limit).values)
 
-    found = iter(BallSolver(model, limit).proved(places, digits, in_balls, exactly))
+    found = iter(BallSolver(model, limit, digits, len(places)).proved(places, in_balls, exactly))
     values: dict[Key, Any] = {
         key: tuple(islice(found, size)) if size else next(found) for key, size in sizes.items()
     }

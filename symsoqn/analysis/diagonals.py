@@ -9,16 +9,18 @@ from flint import arb
 
 from symsoqn.algebra.balls import Rounding, ball_of, has_ball
 from symsoqn.algebra.precision import working_precision
+from symsoqn.algebra.signs import exact_digits
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measure_values import MeasureValues, Value, in_order, quantity_values
 from symsoqn.analysis.questions import NO_QUESTIONS
-from symsoqn.errors import LimitError
+from symsoqn.errors import InputError, LimitError
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model
 from symsoqn.model.network import Network
 from symsoqn.model.quantities import Key, Reward
 from symsoqn.model.routing import Stocks
-from symsoqn.recursion.decimals.proved import exact_digits, exact_solution, precisions
+from symsoqn.recursion.decimals.budget import precisions, slowdown
+from symsoqn.recursion.decimals.proved import exact_is_quick, exact_solution
 from symsoqn.recursion.levels.means import corner_rewards
 from symsoqn.recursion.levels.weights import Arm
 
@@ -31,15 +33,16 @@ def has_diagonals(model: Model, cost: Cost | None) -> bool:
     return model.levels is not None and all(map(has_ball, constants))
 
 
-def diagonals_of(points: Iterable[Stocks], limit: bool) -> list[list[Stocks]]:
+def diagonals_of(points: Iterable[Stocks], digits: int, limit: bool) -> list[list[Stocks]]:
     """The longest first, so that no worker is left with one at the end."""
     diagonals: dict[int, list[Stocks]] = {}
     for point in points:
         diagonals.setdefault(point[0] - point[1], []).append(point)
-    if limit and sum(prod(max(each)) for each in diagonals.values()) > MAX_STATES:
+    most = int(MAX_STATES / slowdown(digits))
+    if limit and sum(prod(max(each)) for each in diagonals.values()) > most:
         raise LimitError(
-            f"This is too large: the grid's diagonals have more than the limit of {MAX_STATES:,} states. "
-            "Sweep fewer points, or pass --no-limit (limit=False in Python)."
+            f"This is too large: the grid's diagonals have more than the limit of {most:,} states for "
+            f"{digits:,} digits. Sweep fewer points, or pass --no-limit (limit=False in Python)."
         )
     return sorted(diagonals.values(), key=lambda each: -prod(max(each)))
 
@@ -71,11 +74,15 @@ class _Pass:
 
 def diagonal_values(
     network: Network, points: Sequence[Stocks], cost: Cost | None, digits: int, limit: bool
-) -> dict[Stocks, dict[Key, Value]]:
-    """Without the laws of the stocks. `network` has the rates."""
-    found: dict[Stocks, dict[Key, Value]] = {}
+) -> dict[Stocks, dict[Key, Value] | str]:
+    """Without the laws of the stocks, or else the reason why a point has none. `network` has the rates."""
+    found: dict[Stocks, dict[Key, Value] | str] = {}
     prices = coefficients(cost, view(network))
-    for bits in precisions(digits, prod(max(points))):
+    states = prod(max(points))
+    is_rational = all(value.is_Rational for row in prices.values() for value in row)
+    for bits in precisions(
+        digits, states, exact_is_quick=is_rational and exact_is_quick(view(network), states)
+    ):
         with working_precision(bits):
             top = view(network).resized(max(points))
             means, rounding = _Pass(top), Rounding(digits)
@@ -87,8 +94,10 @@ def diagonal_values(
         if not (points := [point for point in points if point not in found]):
             return found
     for point in points:
-        exact = MeasureValues.of(
-            exact_solution(view(network).resized(point), digits, limit), cost, NO_QUESTIONS, limit
-        )
-        found[point] = {key: exact_digits(value, digits) for key, value in exact.scalars.items()}  # type: ignore[arg-type]
+        try:
+            theta = exact_solution(view(network).resized(point), digits, limit)
+            exact = MeasureValues.of(theta, cost, NO_QUESTIONS, limit)
+            found[point] = {key: exact_digits(value, digits) for key, value in exact.scalars.items()}  # type: ignore[arg-type]
+        except InputError as error:
+            found[point] = str(error)
     return found

@@ -51,7 +51,7 @@ class Evaluation:
                 require_within_limit(prod(level + 1 for level in point))
             except LimitError as error:
                 found[point] = str(error)
-        diagonals = diagonals_of((point for point in points if point not in found), self.limit)
+        diagonals = diagonals_of((point for point in points if point not in found), digits, self.limit)
         results = run_jobs(
             self.executor,
             diagonals,
@@ -59,13 +59,11 @@ class Evaluation:
         )
         for diagonal, result in zip(diagonals, results, strict=True):
             for point in diagonal:
-                if isinstance(result, str):
-                    found[point] = result
+                if isinstance(own := result if isinstance(result, str) else result[point], str):
+                    found[point] = own
                     continue
                 model = view(first).resized(point)
-                values = MeasureValues(
-                    model, result[point], self.cost, NO_QUESTIONS, self.limit, digits=digits
-                )
+                values = MeasureValues(model, own, self.cost, NO_QUESTIONS, self.limit, digits=digits)
                 found[point] = Measures(network_around(model), values)
         return found
 

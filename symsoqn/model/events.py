@@ -187,7 +187,7 @@ def state_function(text: str, model: Model, *, event: bool) -> Callable[[State],
     variables, defined, rates = model.variables(model.anchor), model.definitions, {}
     if not variables and not defined:
         raise FormulaError(
-            f"Cannot use '{shortened(text)}'. The states are no numbers. Give a function of the state instead."
+            f"Cannot use '{shortened(text)}'. The states are no numbers, so give a function of the state."
         )
     with suppress(InputError):  # two symbols that are written alike cannot be named
         rates = model.vocabulary

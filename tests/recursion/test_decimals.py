@@ -11,7 +11,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symsoqn import Chain, Cost, InputError, LimitError, Network, check, measures, solve_decimal, sweep
+from symsoqn import Chain, Cost, InputError, LimitError, Network, check, measures, solve, solve_decimal, sweep
 from symsoqn.algebra.balls import Rounding
 from tests import oracle
 
@@ -66,9 +66,9 @@ def test_irrational_rates_and_refusals():
     )
     with pytest.raises(InputError, match="need numbers"):
         solve_decimal(Network((1, 1)))
-    with pytest.raises(InputError, match="Cannot tell"):
-        root = sympy.sqrt(2)
-        solve_decimal(Chain({(0, 1): 3 * root, (1, 0): ((1 + root) ** 2 - 3) / 2}), digits=1)  # θ(0) is 1/4
+    root = sympy.sqrt(2)
+    chain = Chain({(0, 1): 3 * root, (1, 0): ((1 + root) ** 2 - 3) / 2})
+    assert solve_decimal(chain, digits=1)[0] == Decimal("0.2")  # θ(0) is 1/4
     for network in (Network((2000, 2000), **RATES), Network((50, 50, 50), arrival_rates=1, supplier_rate=2)):
         with pytest.raises(LimitError):
             solve_decimal(network)
@@ -150,3 +150,49 @@ def test_large_base_stocks():
         measures(best.measures.network, cost=Cost(holding=1, lost_sale=2000), digits=12).cost
         == best.measures.cost
     )
+
+
+def test_irrational_rates_get_the_precision_that_they_need():
+    result = measures(Network((300, 1), arrival_rates=(3, 1), supplier_rate="sqrt(2)"), digits=6)
+    assert str(result.locations[0].throughput) == "1.41421"
+
+
+def test_a_tie_that_only_the_square_of_a_root_shows():
+    # θ(0) = √2 / (√2 + 7·√2) = 1/8, and the ring takes √2, √3 and √6 for three symbols.
+    chain = Chain({(0, 1): "7*sqrt(2)*(1 + sqrt(3))", (1, 0): "sqrt(2) + sqrt(6)"})
+    assert [str(value) for value in solve_decimal(chain, digits=2).values()] == ["0.12", "0.88"]
+
+
+@pytest.mark.parametrize("digits", [None, 6])
+def test_costs_that_agree_in_hundreds_of_digits_are_told_apart(digits):
+    rates = {"arrival_rates": "sqrt(2)", "supplier_rate": "1e-40"}
+    study = sweep([range(6, 10), 1], cost=Cost(lost_sale=1), digits=digits, **rates)
+    assert all(point.measures for point in study.points)
+    assert study.cheapest.base_stock == (9, 1)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve 1400 1400 --state 0,0",
+        "solve 500 500",
+        "measures 1400 1400",
+        "solve 18 18 18",
+        "sweep 1..140 1..140",
+    ],
+)
+def test_too_many_digits_are_refused_before_the_work(cli, command):
+    run = cli(*f"{command} --form decimal --digits 10000 --set lambda=1 --set nu=3".split())
+    assert run.status == 2
+    assert "digits" in run.err
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_many_roots_point_to_decimals(step):
+    def moves(x):
+        return [(x + 1, 5 / (1 + sympy.sqrt(sympy.Rational(x, 4)) ** 5))] * (x < 30) + [(max(x - step, 0), x)]
+
+    with pytest.raises(
+        LimitError, match=r"irrational.*What would work: proved decimals \(--form decimal\)\."
+    ):
+        solve(Chain.from_rules(0, moves))

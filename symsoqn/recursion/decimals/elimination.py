@@ -18,8 +18,11 @@ MAX_OPERATIONS = 300_000_000
 class Elimination:
     """On the representative states, each with the weight of all its mirror images."""
 
-    def __init__(self, model: Model, limit: bool) -> None:
+    def __init__(self, model: Model, limit: bool, slowdown: float = 1) -> None:
+        """Long numbers make each operation `slowdown` times as slow."""
         self._model = model
+        self._most = int(MAX_OPERATIONS / slowdown)
+        self.entries = 0  # the rates that it keeps
         self._place = {state: place for place, state in enumerate(model.seed_order)}
         self._moves = [
             [(self._place[model.representative(move.target)], move.rate) for move in model.moves(state)]
@@ -46,10 +49,12 @@ class Elimination:
             order[place] = None
             # Its neighbours are then all joined, and that alone costs a third of the cube of their number.
             operations += degree**2
-            if limit and operations + degree**3 // 3 > MAX_OPERATIONS:
+            self.entries += 2 * degree
+            if limit and operations + degree**3 // 3 > self._most:
+                fewer = "ask for fewer digits, " * (self._most < MAX_OPERATIONS)
                 raise LimitError(
-                    f"This is too large: the elimination needs more than the limit of {MAX_OPERATIONS:,} "
-                    "operations. Make the model smaller, or pass --no-limit (limit=False in Python)."
+                    f"This is too large: the elimination needs more than the limit of {self._most:,} "
+                    f"operations. Make the model smaller, {fewer}or pass --no-limit (limit=False in Python)."
                 )
             for other in neighbours[place]:
                 neighbours[other] |= neighbours[place]

@@ -9,13 +9,15 @@ import sympy
 from flint import arb
 
 from symsoqn.algebra.balls import Digits, Rounding, ball_of
-from symsoqn.algebra.decimals import checked_digits, rounded
-from symsoqn.algebra.precision import bits_for, working_precision
+from symsoqn.algebra.decimals import checked_digits
+from symsoqn.algebra.precision import working_precision
 from symsoqn.algebra.quotient import Quotient
+from symsoqn.algebra.signs import exact_digits
 from symsoqn.errors import InputError, LimitError
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import Model, State
 from symsoqn.progress import track
+from symsoqn.recursion.decimals.budget import precisions, require_room, slowdown
 from symsoqn.recursion.decimals.elimination import Elimination
 from symsoqn.recursion.levels.weights import state_weights
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
@@ -24,11 +26,8 @@ from symsoqn.recursion.solution import Solution, solution_of
 Name = TypeVar("Name")
 
 DIGITS = 6
-SPARE_BITS = 60  # the level recursion loses about 25 at (1000, 1000)
-MAX_BITS = 2**16
-MAX_TOTAL_BITS = 2**33  # of all weights together
 MAX_ELIMINATED_STATES = 100_000
-FEW_STATES = 1_000  # up to here, exact arithmetic is as quick as more precision
+FEW_STATES = 1_000
 
 
 def require_numbers(symbols: Collection[sympy.Symbol]) -> None:
@@ -38,20 +37,9 @@ def require_numbers(symbols: Collection[sympy.Symbol]) -> None:
         )
 
 
-def precisions(digits: int, states: int) -> Iterator[int]:
-    """The bits of each attempt. A value may lie within 10^-300 of a tie, so they grow fast."""
-    bits = bits_for(digits) + SPARE_BITS
-    yield bits
-    yield (bits := 4 * bits)
-    while states > FEW_STATES and (bits := 4 * bits) <= min(MAX_BITS, MAX_TOTAL_BITS // states):
-        yield bits
-
-
-def exact_digits(value: Quotient, digits: int) -> Digits:
-    """The way out for a value that no ball can round."""
-    if not value.is_constant:
-        raise InputError(f"Cannot tell how a value rounds at digit {digits}. Ask for one digit more or less.")
-    return Digits(rounded(value.constant(), digits))
+def exact_is_quick(model: Model, states: int) -> bool:
+    """As quick as more precision. With sqrt(2) in a rate, the exact values are long polynomials."""
+    return states <= FEW_STATES and not model.ring.generators
 
 
 def exact_solution(model: Model, digits: int, limit: bool) -> Solution:
@@ -65,23 +53,34 @@ def exact_solution(model: Model, digits: int, limit: bool) -> Solution:
 
 
 class BallSolver:
-    def __init__(self, model: Model, limit: bool) -> None:
+    """Gives `results` values to `digits` proved digits. It refuses at once what would not fit."""
+
+    def __init__(self, model: Model, limit: bool, digits: int, results: int = 0) -> None:
         require_numbers(model.symbols)
         self.model = model
         self._limit = limit
+        self._digits = digits
+        self.balls = model.size  # that it holds at once
         if limit and model.levels is None and model.size > MAX_ELIMINATED_STATES:
             raise LimitError(
                 f"This is too large: the limit is {MAX_ELIMINATED_STATES:,} states, or 2,000,000 for two "
                 "locations with strict priorities. To try anyway, pass --no-limit (limit=False in Python)."
             )
+        if limit:
+            require_room(self.balls, results, digits)
         self.states = model.states
         self._exact: Solution | None = None
         self._parts: list[BallSolver] = []
         if len(model.closed_classes) > 1:
-            self._parts = [BallSolver(each, limit) for each in (until_absorbed(model), *class_models(model))]
+            parts = until_absorbed(model), *class_models(model)
+            self._parts = [BallSolver(each, limit, digits) for each in parts]
+            self.balls += max(each.balls for each in self._parts)
             return
         try:
-            self._elimination = None if model.levels else Elimination(model, limit)
+            self._elimination = None if model.levels else Elimination(model, limit, slowdown(digits))
+            self.balls += self._elimination.entries if self._elimination else 0
+            if limit:
+                require_room(self.balls, results, digits)
         except LimitError as refusal:
             # Where elimination fills the whole matrix, the plan may still need few unknowns.
             if model.ring.generators:
@@ -113,15 +112,17 @@ class BallSolver:
     def proved(
         self,
         names: Sequence[Name],
-        digits: int,
         in_balls: Callable[[list[arb]], Callable[[Name], arb]],
         exactly: Callable[[Solution], Callable[[Name], Quotient]],
     ) -> list[Digits]:
         """The digits of each named value. Both functions give those values: from the weights as balls,
         and from the exact solution."""
+        digits = self._digits
         found: list[Any] = [None] * len(names)
         pending: Sequence[int] = range(len(names))
-        for bits in precisions(digits, len(self.states)):
+        for bits in precisions(
+            digits, self.balls, exact_is_quick=exact_is_quick(self.model, len(self.states))
+        ):
             with working_precision(bits):
                 value, rounding = in_balls(self.weights()), Rounding(digits)
                 for place in track(pending, "Rounding"):
@@ -151,7 +152,7 @@ def decimals_of(
 ) -> Decimals:
     """Of these states, or else of all."""
     checked_digits(digits)
-    solver = BallSolver(model, limit)
+    solver = BallSolver(model, limit, digits, len(states) or model.size)
     places = [solver.states.index(state) for state in states] or range(len(solver.states))
 
     def in_balls(weights: list[arb]) -> Callable[[int], arb]:
@@ -159,7 +160,7 @@ def decimals_of(
         return lambda place: weights[place] * scale
 
     values = solver.proved(
-        places, digits, in_balls, lambda theta: lambda place: theta.of(solver.states[place], unnormalised)
+        places, in_balls, lambda theta: lambda place: theta.of(solver.states[place], unnormalised)
     )
     return Decimals(model, states or solver.states, values, digits, unnormalised)
 
