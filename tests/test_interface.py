@@ -23,7 +23,7 @@ SIGNATURES = {
     "verify": "network * limit",
     "check": "network text * names up_to limit",
     "measures": "network * cost expectations digits limit time_to start",
-    "sweep": "grid * cost min_fill_rate executor digits limit model minimise maximise network",
+    "sweep": "grid * cost min_fill_rate executor digits limit model minimise maximise assume network",
     "as_function": "expression symbols * condition",
     "plot": "result path * measure between width names",
     "report": "model path * fragment sections title width font_size names prefix templates at digits form "
@@ -49,7 +49,7 @@ ATTRIBUTES = {
     "Claim": "column correction counterexample line link message slip source text verdict",
     "Measures": "cost derivative expectations labels locations means network rewards supplier to_pandas "
     "time_to ever",
-    "Sweep": "cheapest grid min_fill_rate names objective on_edge points to_pandas",
+    "Sweep": "assumptions cheapest grid min_fill_rate names objective on_edge points to_pandas",
 }
 EVERYWHERE = "--set --homogeneous --routing --transfer --transport --output -o"
 FLAGS = {
@@ -73,7 +73,8 @@ SHARED = {
     **dict.fromkeys(["verify", "check"], OWN_MODEL),
     "report": f"{OWN_MODEL} --bare --cite",
     "sweep": (
-        f"{OWN_MODEL} {LAYOUT} --over --minimise --minimize --maximise --maximize --columns --grid --full"
+        f"{OWN_MODEL} {LAYOUT} --over --minimise --minimize --maximise --maximize --columns --grid --full "
+        "--assume"
     ),
 }
 

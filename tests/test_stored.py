@@ -18,7 +18,8 @@ STORED = Path(__file__).parent / "stored"
 
 @pytest.fixture(scope="module")
 def fresh():
-    return cases()
+    with pytest.warns(UserWarning, match="points failed"):
+        return cases()
 
 
 def content(result):

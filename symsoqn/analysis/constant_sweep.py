@@ -1,17 +1,16 @@
 """The measures of a model's file over a grid of its constants."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from itertools import islice, product
-from math import prod
 from typing import Any
 
 from symsoqn.analysis.choice import Choice
 from symsoqn.analysis.grid_points import Outcome, more_closely, run_jobs
+from symsoqn.analysis.grids import GridPoints
 from symsoqn.analysis.measures import Measures, measures
-from symsoqn.analysis.sweep import MAX_POINTS, Point, Sweep
-from symsoqn.errors import InputError, LimitError, shortened, suggestion
+from symsoqn.analysis.sweep import Point, Sweep
+from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
 from symsoqn.model.quantities import Key
@@ -29,13 +28,14 @@ def constant_sweep(
     executor: Executor | None,
     digits: int | None,
     limit: bool,
+    assume: Any,
 ) -> Sweep:
     """`goals` holds what to minimise and what to maximise."""
     if all(goals):
         raise InputError("Give one measure to minimise or to maximise, not both.")
-    axes, goal = _axes(grid, file), goals[0] or goals[1]
+    chosen, goal = _points(grid, assume, file), goals[0] or goals[1]
     key = objective_key(goal, file.program) if goal else None
-    grid_points = list(product(*axes.values()))
+    axes, grid_points = chosen.names, chosen.points
     values = file.at(dict(zip(axes, grid_points[0], strict=True))).values()
     if free := [name for name, value in values.items() if getattr(value, "free_symbols", None)]:
         raise InputError(f"A sweep compares numbers, but {', '.join(free)} has no value. Set each of them.")
@@ -63,19 +63,17 @@ def constant_sweep(
         if key
         else None
     )
-    on_edge = best is not None and any(
-        len(axis) > 1 and (value == axis[-1] or value == axis[0] != 0)
-        for value, axis in zip(best, axes.values(), strict=True)
-    )
+    on_edge = best is not None and chosen.on_edge(best, 0)
     objective = goal and ("" if goals[0] else "-") + goal
     return Sweep(
-        tuple(axes.values()),
+        chosen.axes,
         tuple(points.values()),
         None,
         None if best is None else points[best],
         on_edge,
         names,
         objective,
+        chosen.assumptions,
     )
 
 
@@ -98,23 +96,19 @@ def objective_key(name: str, program: Program) -> Key:
     )
 
 
-def _axes(grid: Any, file: ModelFile) -> dict[str, tuple[Any, ...]]:
+def _points(grid: Any, assume: Any, file: ModelFile) -> GridPoints:
     if not isinstance(grid, Mapping) or not grid:
         raise InputError('Give the constants to vary, as in --over r=0..5, or {"r": range(6)} in Python.')
-    axes = {
-        name: list(islice(axis, MAX_POINTS + 1))
-        if isinstance(axis, Iterable) and not isinstance(axis, str)
-        else [axis]
-        for name, axis in by_declared_name(grid, file.program).items()
-    }
-    if prod(map(len, axes.values())) > MAX_POINTS:
-        raise LimitError(f"The grid has more points than the limit of {MAX_POINTS:,}. Sweep it in parts.")
-    for name in (name for name, axis in axes.items() if not axis):
-        raise InputError(f"The range of {name} is empty. Give it from low to high.")
-    return {
-        name: tuple(sorted({_number(value, name, file.program.constants[name].kind) for value in axis}))
-        for name, axis in axes.items()
-    }
+    axes, constants = by_declared_name(grid, file.program), file.program.constants
+    return GridPoints(
+        axes,
+        assume,
+        lambda name, value: _number(value, name, constants[name].kind),
+        constants,
+        # None keeps the file's own value from standing in for an axis that has none yet.
+        lambda name, point: file.at(dict.fromkeys(axes) | point).value(name),
+        [name for name, each in constants.items() if each.kind == "bool"],
+    )
 
 
 def _number(value: Any, name: str, kind: str) -> Any:

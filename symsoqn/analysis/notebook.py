@@ -3,6 +3,7 @@
 import html
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 from typing import Any
 
 from symsoqn.algebra.balls import Digits
@@ -20,12 +21,22 @@ def column_name(key: Key) -> str:
     return f"{key[2]}_{key[1]}" if key[1] else label_of(key) if key[0] in PASSAGE_PARTS else key[2]
 
 
+def column_names(keys: Iterable[Key], taken: Iterable[str] = ()) -> dict[Key, str]:
+    """Each differs from the others and from those taken. Where a name is, a label or a mean becomes P(...)
+    or E[...], and a reward gets that word in front."""
+    names, used = {}, set(taken)
+    for key in keys:
+        choices = chain(
+            [column_name(key), label_of(key)], (f"{'reward ' * times}{key[2]}" for times in count(1))
+        )
+        names[key] = next(name for name in choices if name not in used)
+        used.add(names[key])
+    return names
+
+
 def named_values(result: MeasureValues, exact: bool) -> dict[str, Any]:
-    """A label or a mean is named as P(...) or E[...] if a reward has its name."""
-    named: dict[str, Any] = {}
-    for key, value in result.scalars.items():
-        named[label_of(key) if column_name(key) in named else column_name(key)] = for_pandas(value, exact)
-    return named
+    names = column_names(result.scalars)
+    return {names[key]: for_pandas(value, exact) for key, value in result.scalars.items()}
 
 
 def typeset(values: Mapping[str, Scalar], letter: str) -> str | None:

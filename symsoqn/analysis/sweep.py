@@ -1,12 +1,11 @@
 """Measures and cost over a grid of base stocks."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice, product
-from math import prod
 from typing import Any
 
 import sympy
@@ -15,22 +14,23 @@ from symsoqn.algebra.decimals import checked_digits
 from symsoqn.analysis.choice import Choice, reaches
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.grid_points import Evaluation, more_closely
+from symsoqn.analysis.grids import GridPoints
 from symsoqn.analysis.measures import Measures
-from symsoqn.analysis.notebook import html_table, named_values
-from symsoqn.errors import InputError, LimitError, shortened, suggestion
+from symsoqn.analysis.notebook import column_names, html_table
+from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
 from symsoqn.model.interface import Model
 from symsoqn.model.inventory.arguments import checked_levels
 from symsoqn.model.network import Network
+from symsoqn.model.quantities import Key
 from symsoqn.model.rates import Rate, exact
 from symsoqn.model.routing import Stocks
 from symsoqn.model.symbols import symbols_of
 from symsoqn.notation.symbol_names import plain_name
-from symsoqn.notation.writing.notebook import data_frame
+from symsoqn.notation.writing.notebook import data_frame, for_pandas
 from symsoqn.storage import Data, Stored
 
-MAX_POINTS = 20_000
 MAX_SHOWN = 12  # in a notebook
 MAIN_MEASURES = ("fill_rate", "mean_stock", "mean_sojourn_time", "utilisation", "cost")
 
@@ -59,9 +59,12 @@ class Sweep(Stored, public=True):
         For a model's file, the constants, and the measure to minimise or, after a minus sign, to maximise.
     cheapest
         None without a cost, or if no point reaches `min_fill_rate` at every location. Of points that
-        cost the same it is the first.
+        cost the same it is the first. If some points failed, it is only the cheapest of the others, and
+        `sweep` warns of that.
     on_edge
         Whether a wider grid may hold a cheaper point.
+    assumptions
+        The conditions that every point meets.
 
     Examples
     --------
@@ -78,6 +81,7 @@ class Sweep(Stored, public=True):
     on_edge: bool
     names: tuple[str, ...] = ()
     objective: str | None = None
+    assumptions: tuple[str, ...] = ()
 
     def _migrated(self, attributes: Data) -> Data:
         for point in attributes["points"]:
@@ -86,12 +90,9 @@ class Sweep(Stored, public=True):
         return attributes
 
     def __repr__(self) -> str:
-        cheapest = (
-            f", {'best' if self.names else 'cheapest'} at {point_text(self.cheapest)}"
-            if self.cheapest
-            else ""
-        )
-        return f"<Sweep of {len(self.points)} points{cheapest}>"
+        failed = sum(point.measures is None for point in self.points)
+        cheapest = f", {best_in_words(self)} at {point_text(self.cheapest)}" if self.cheapest else ""
+        return f"<Sweep of {len(self.points)} points{f', {failed} failed' * bool(failed)}{cheapest}>"
 
     def to_pandas(self, *, exact: bool = False) -> Any:
         """A pandas DataFrame with a column for each measure, indexed by the base stocks or the constants.
@@ -107,23 +108,40 @@ class Sweep(Stored, public=True):
         >>> sweep([range(1, 3)], arrival_rates=1, supplier_rate=1).to_pandas().mean_stock_1.to_dict()
         {1: 0.5, 2: 1.0}
         """
-        return data_frame([self._row(point, exact) for point in self.points], self._axes)
+        columns = self._columns
+        return data_frame([self._row(point, exact, columns) for point in self.points], self._axes)
 
     @property
     def _axes(self) -> Sequence[str]:
         return self.names or [f"b{j}" for j in range(1, len(self.grid) + 1)]
 
-    def _row(self, point: Point, exact: bool) -> dict[str, Any]:
+    def _row(self, point: Point, exact: bool, columns: Mapping[Key, str]) -> dict[str, Any]:
         values = (value if exact or isinstance(value, int) else float(value) for value in point.base_stock)
         row = dict(zip(self._axes, values, strict=True))
-        return row | (named_values(view(point.measures), exact) if point.measures else {"error": point.error})
+        if point.measures is None:
+            return row | {"error": point.error}
+        return row | {
+            columns[key]: for_pandas(value, exact) for key, value in view(point.measures).scalars.items()
+        }
+
+    @property
+    def _columns(self) -> dict[Key, str]:
+        keys = dict.fromkeys(
+            key for point in self.points if point.measures for key in view(point.measures).scalars
+        )
+        return column_names(keys, [*self._axes, *["error"] * any(point.error for point in self.points)])
 
     def _repr_html_(self) -> str:
         """The best points first, if there is an objective."""
-        goal = (self.objective or "cost").removeprefix("-")
-        rows = [(self._row(point, False), point) for point in self.points if point.measures]
+        columns = self._columns
+        rows = [(self._row(point, False, columns), point) for point in self.points if point.measures]
         sign = -1 if (self.objective or "").startswith("-") else 1
         if self.cheapest:
+            goal = next(
+                name
+                for key, name in columns.items()
+                if key[2] == (self.objective or "cost").removeprefix("-")
+            )
             rows.sort(
                 key=lambda each: (
                     each[1] is not self.cheapest,
@@ -143,7 +161,42 @@ class Sweep(Stored, public=True):
         )
         caption = f"{which} of {len(self.points):,} points. to_pandas() gives every point and every measure."
         shown = (([row[name] for name in header], point is self.cheapest) for row, point in rows[:MAX_SHOWN])
-        return html_table([name.replace("_", " ") for name in header], shown, caption)
+        return html_table(
+            [name.replace("_", " ") for name in header], shown, " ".join([caption, *remarks_on(self)])
+        )
+
+
+class IncompleteSweep(UserWarning):
+    """A best point was chosen while others failed."""
+
+
+def best_in_words(result: Sweep) -> str:
+    """What the marked point may be called."""
+    word = "best" if result.names else "cheapest"
+    return f"{word} solved" if any(point.error for point in result.points) else word
+
+
+def about_failures(result: Sweep) -> str:
+    """Empty, unless a point that failed could change the choice."""
+    failed = sum(point.measures is None for point in result.points)
+    if not failed or not (result.cheapest or result.min_fill_rate is not None):
+        return ""
+    return (
+        f"{failed:,} of the {len(result.points):,} points failed, and "
+        f"{'one of them' if failed > 1 else 'it'} may be {'better' if result.names else 'cheaper'}."
+    )
+
+
+def remarks_on(result: Sweep) -> list[str]:
+    """What every format must say beside its table."""
+    several = sum(
+        bool(view(point.measures).model.closed_classes) for point in result.points if point.measures
+    )
+    classes = (
+        f"At {several:,} of the points the chain has several closed classes, so the values are those of its "
+        "long run from the initial state."
+    )
+    return list(filter(None, [about_failures(result), classes * bool(several)]))
 
 
 def point_text(point: Point) -> str:
@@ -153,7 +206,7 @@ def point_text(point: Point) -> str:
 
 
 def sweep(
-    grid: Sequence[int | Iterable[int]] | Mapping[str, Iterable[Rate]],
+    grid: Sequence[int | str | Iterable[int]] | Mapping[str, Iterable[Rate]],
     *,
     cost: Cost | None = None,
     min_fill_rate: Rate | None = None,
@@ -163,6 +216,7 @@ def sweep(
     model: Chain | str | os.PathLike[str] | None = None,
     minimise: str | None = None,
     maximise: str | None = None,
+    assume: str | Sequence[str] = (),
     **network: Any,
 ) -> Sweep:
     """The measures at each point of a grid of base stocks, and the cheapest point.
@@ -171,7 +225,7 @@ def sweep(
     ----------
     grid
         The base stocks to try at each location, such as [range(1, 9), range(1, 9)]. With `model`, a
-        dict of the values to try for its constants.
+        dict of the values to try for its constants. A range may be text that names the others, as "r+1..8".
     cost, min_fill_rate
         The cost to minimise, among the points with this fill rate at every location.
     executor
@@ -185,6 +239,8 @@ def sweep(
         A file as for `Chain.from_file`, or a chain that was read from one.
     minimise, maximise
         For `model`: the reward, label or variable whose long-run value decides on the best point.
+    assume
+        A condition such as "r < M" or "b1 >= b2", or several. Points that break one are left out.
     **network
         The keywords of `Network`, or the model's other constants. Every rate must be a number.
 
@@ -209,20 +265,14 @@ def sweep(
             raise InputError(
                 "A cost and a least fill rate are for a network. For a model, name a reward with minimise."
             )
-        return constant_sweep(
-            file_behind(view(model) if isinstance(model, Chain) else model).at(network),
-            grid,
-            (minimise, maximise),
-            executor,
-            digits,
-            limit,
-        )
+        file = file_behind(view(model) if isinstance(model, Chain) else model).at(network)
+        return _warned(constant_sweep(file, grid, (minimise, maximise), executor, digits, limit, assume))
     if minimise or maximise or isinstance(grid, Mapping):
         raise InputError(
             "A grid of constants, minimise and maximise are for a model's file. Give it with "
             "--model (model= in Python)."
         )
-    axes = _axes(grid)
+    chosen = _points(grid, assume)
     keywords = view(Network((1,))).keywords
     for name in network.keys() - keywords.keys():
         raise InputError(f"There is no keyword {name}. {suggestion(name, keywords)}")
@@ -231,9 +281,9 @@ def sweep(
         raise InputError(f"The least fill rate is {shortened(least)}, but it must lie between 0 and 1.")
     if least is not None and cost is None:
         raise InputError("A least fill rate limits the search for the cheapest point. Give a cost too.")
-    _require_numbers(view(Network([axis[0] for axis in axes], **network)), cost)
+    _require_numbers(view(Network(chosen.points[0], **network)), cost)
     evaluate = Evaluation(network, cost, executor, limit)
-    results = evaluate(list(product(*axes)), digits)
+    results = evaluate(chosen.points, digits)
     solved = {levels: view(each) for levels, each in results.items() if not isinstance(each, str)}
     choice = Choice(solved, partial(more_closely, evaluate))
     meeting = choice.reaching(least)
@@ -244,25 +294,26 @@ def sweep(
         for levels, each in results.items()
     }
     cheapest = points[choice.cheapest(meeting)] if cost is not None and meeting else None
-    on_edge = cheapest is not None and any(
-        len(axis) > 1 and (level == axis[-1] or level == axis[0] > 1)
-        for level, axis in zip(cheapest.base_stock, axes, strict=True)
+    on_edge = cheapest is not None and chosen.on_edge(cheapest.base_stock, 1)
+    return _warned(
+        Sweep(chosen.axes, tuple(points.values()), least, cheapest, on_edge, assumptions=chosen.assumptions)
     )
-    return Sweep(axes, tuple(points.values()), least, cheapest, on_edge)
 
 
-def _axes(grid: Sequence[int | Iterable[int]]) -> tuple[tuple[int, ...], ...]:
+def _warned(result: Sweep) -> Sweep:
+    if doubt := about_failures(result):
+        warnings.warn(doubt, IncompleteSweep, stacklevel=3)
+    return result
+
+
+def _points(grid: Any, assume: Any) -> GridPoints:
     if not isinstance(grid, Sequence) or isinstance(grid, str | range) or not grid:
         raise InputError(f"The grid is {shortened(repr(grid))}. Give one range for each location, in a list.")
-    axes = [list(islice(axis, MAX_POINTS + 1)) if isinstance(axis, Iterable) else [axis] for axis in grid]
-    if prod(map(len, axes)) > MAX_POINTS:
-        raise LimitError(f"The grid has more points than the limit of {MAX_POINTS:,}. Sweep it in parts.")
-    for location, axis in enumerate(axes):
-        if not axis:
-            raise InputError(f"The range of location {location + 1} is empty. Give it from low to high.")
-        for level in axis:
-            checked_levels([1] * location + [level])
-    return tuple(tuple(sorted(set(map(int, axis)))) for axis in axes)
+    return GridPoints(
+        {f"b{j}": axis for j, axis in enumerate(grid, 1)},
+        assume,
+        lambda name, level: checked_levels([1] * (int(name[1:]) - 1) + [level])[-1],
+    )
 
 
 def _require_numbers(network: Model, cost: Cost | None) -> None:

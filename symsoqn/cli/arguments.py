@@ -47,25 +47,27 @@ def whole_numbers(words: Sequence[str], what: str) -> tuple[int, ...]:
     return tuple(map(int, items))
 
 
-def grid(words: Sequence[str]) -> list[range]:
-    axes = []
+def grid(words: Sequence[str]) -> list[range | str]:
+    """A range that names another base stock stays text."""
+    axes: list[range | str] = []
     for item in _items(words):
-        match = re.fullmatch(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?", item)
-        if not match:
+        if match := re.fullmatch(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?", item):
+            axes.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+        elif ".." in item and "b" in item:
+            axes.append(item)
+        else:
             raise InputError(f"'{shortened(item)}' is no range of base stocks. Write 1..8, or one number.")
-        axes.append(range(int(match[1]), int(match[2] or match[1]) + 1))
     return axes
 
 
 def constant_grid(words: Sequence[str] | None) -> dict[str, Sequence[int | str]]:
+    """A range that is more than two whole numbers stays text."""
     axes: dict[str, Sequence[int | str]] = {}
     for name, text in pairs(words, "--over", "r=0..5").items():
         span = re.fullmatch(r"(-?[0-9]{1,9}) *\.\. *(-?[0-9]{1,9})", text)
-        if not span and ".." in text:
-            raise InputError(
-                f"'{shortened(text)}' is no range. Write whole numbers, as in 0..5, or a list, as in 0.5,1,2."
-            )
-        axes[name] = range(int(span[1]), int(span[2]) + 1) if span else text.split(",")
+        axes[name] = (
+            range(int(span[1]), int(span[2]) + 1) if span else text if ".." in text else text.split(",")
+        )
     return axes
 
 

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.model.interface import Model, State, state_text
-from symsoqn.notation.names import KAPPA, THETA, stem_and_index, unused_stem
+from symsoqn.notation.names import KAPPA, THETA, THETA_TILDE, stem_and_index, unused_stem
 from symsoqn.notation.symbol_names import name_of, plain_name
 from symsoqn.notation.writing.terms import Atom, Equation, Term, term_of
 
@@ -39,6 +39,13 @@ def factor_stem(model: Model) -> str:
 
 def kappa_stem(model: Model) -> str:
     return own_name(model, f"{KAPPA} chi omega")
+
+
+def column_names(model: Model) -> list[str]:
+    """Of the coordinates, in a table whose last columns are theta, theta_tilde or decimal."""
+    names = [each.name for each in model.coordinates]
+    spare = {THETA: "vartheta", THETA_TILDE: "vartheta_tilde", "decimal": "decimal_"}
+    return [unused_stem(spare[name], names) if name in spare else name for name in names]
 
 
 def probability(state: State, name: str = THETA) -> Atom:

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import view
-from symsoqn.model.balance import denominator_name, probability
+from symsoqn.model.balance import column_names, denominator_name, probability
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.events import state_function
 from symsoqn.model.interface import State
@@ -234,7 +234,7 @@ class Distribution(StateMap, public=True):
         """
         model = self._view.model
         names, coordinates = (
-            [each.name for each in model.coordinates],
+            column_names(model),
             [model.coordinate(j + 1) for j in range(len(model.coordinates))],
         )
         rows = [

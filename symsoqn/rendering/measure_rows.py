@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
 from symsoqn.analysis.notebook import column_name
-from symsoqn.analysis.sweep import MAIN_MEASURES, Point, Sweep
+from symsoqn.analysis.sweep import MAIN_MEASURES, Point, Sweep, best_in_words
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model, state_text
@@ -103,7 +103,7 @@ def axis_names(result: Sweep) -> list[str]:
 
 
 class Grid(NamedTuple):
-    """One measure over the two axes that vary."""
+    """One measure over the two axes that vary. A place that the sweep's conditions leave out has no point."""
 
     key: Key
     axes: tuple[int, int]
@@ -142,5 +142,5 @@ def sweep_mark(result: Sweep, point: Point) -> str:
     if point.measures is None:
         return "failed"
     if point is result.cheapest:
-        return "best" if result.names else "cheapest"
+        return best_in_words(result)
     return "" if point.meets_fill_rate else "low fill"

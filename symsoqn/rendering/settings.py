@@ -41,6 +41,11 @@ def json_fields(model: Model) -> dict[str, Any]:
         fields["service_rates"] = [
             list(map(str, mu)) if isinstance(mu, tuple) else str(mu) for mu in services
         ]
-    if model.closed_classes:
-        fields |= {"closed_classes": len(model.closed_classes), "initial_state": model.initial_states[0]}
-    return fields
+    return fields | class_fields(model)
+
+
+def class_fields(model: Model) -> dict[str, Any]:
+    """`about_classes` for JSON."""
+    if not model.closed_classes:
+        return {}
+    return {"closed_classes": len(model.closed_classes), "initial_state": model.initial_states[0]}

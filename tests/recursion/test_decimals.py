@@ -177,7 +177,6 @@ def test_costs_that_agree_in_hundreds_of_digits_are_told_apart(digits):
         "solve 1400 1400 --state 0,0",
         "solve 500 500",
         "measures 1400 1400",
-        "solve 18 18 18",
         "sweep 1..140 1..140",
     ],
 )
@@ -196,3 +195,8 @@ def test_many_roots_point_to_decimals(step):
         LimitError, match=r"irrational.*What would work: proved decimals \(--form decimal\)\."
     ):
         solve(Chain.from_rules(0, moves))
+
+
+def test_long_numbers_lower_the_limit_of_the_elimination():
+    with pytest.raises(LimitError, match="fewer digits"):
+        solve_decimal(Network((14, 14, 14), arrival_rates=(1, 2, 3), supplier_rate="sqrt(2)"), digits=10_000)

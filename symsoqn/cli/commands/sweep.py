@@ -1,5 +1,6 @@
 """`symsoqn sweep`"""
 
+import warnings
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -23,7 +24,13 @@ def sweep(
             "--over",
             metavar="NAME=VALUES",
             panel=MODEL,
-            help="Vary a constant of the model: `r=0..5`, `mu=0.5,1,2`. Repeatable.",
+            help="Vary a constant of the model: `r=0..5`, `M=r+1..8`, `mu=0.5,1,2`. Repeatable.",
+        ),
+    ] = None,
+    assume: Annotated[
+        list[str] | None,
+        option(
+            "--assume", metavar="CONDITION", help="Try only the points with `r<M`, or `b1>=b2`. Repeatable."
         ),
     ] = None,
     minimise: Annotated[
@@ -117,6 +124,7 @@ def sweep(
         "minimise": minimise,
         "maximise": maximise,
         "limit": options.limit,
+        "assume": assume or (),
     }
     axes: Any = arguments.constant_grid(over)
     if file := arguments.file_of(options, ranges):
@@ -139,7 +147,8 @@ def sweep(
     shown = digits or _DIGITS[destination.format]
 
     def swept(proved: int | None) -> analysis.Sweep:
-        with workers(jobs) as executor:
+        with workers(jobs) as executor, warnings.catch_warnings():
+            warnings.simplefilter("ignore", analysis.IncompleteSweep)  # the conclusion says it
             return analysis.sweep(axes, executor=executor, digits=proved, **keywords)
 
     result = swept(shown if is_decimal else None)

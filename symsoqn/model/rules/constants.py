@@ -42,7 +42,10 @@ class Constants:
         self._found: dict[str, Any] = {}
         self._waiting: list[str] = []
         self.compiler = Compiler(program, self.value)
-        self.values = {name: self.value(name) for name in program.constants}
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: self.value(name) for name in self._program.constants}
 
     def value(self, name: str) -> Any:
         if name not in self._found:

@@ -103,6 +103,11 @@ class ModelFile:
         with self._named_in_errors():
             return Constants(self.program, self.given).values
 
+    def value(self, name: str) -> Any:
+        """Of one constant. Those that it does not need may be missing."""
+        with self._named_in_errors():
+            return Constants(self.program, self.given).value(name)
+
     def model(self) -> FileModel:
         with self._named_in_errors():
             return FileModel(self)
@@ -115,6 +120,7 @@ class FileModel(ExploredModel):
     def __init__(self, file: ModelFile) -> None:
         program = file.program
         constants = Constants(program, file.given)
+        values = constants.values
         semantics = Semantics(program, constants.compiler)
         functions = {("rewards", name): semantics.reward(each) for name, each in program.rewards.items()}
         functions |= {
@@ -127,7 +133,7 @@ class FileModel(ExploredModel):
             key: {state: function(state) for state in found.outgoing} for key, function in functions.items()
         }
         super().__init__(found, list(program.variables), tables)
-        self._set(file=file, values=constants.values)
+        self._set(file=file, values=values)
         if not self.has_one_law:
             raise _no_unique_law(self, semantics, program)
         require_compatible(self.basic_rates)

@@ -10,6 +10,7 @@ from typing import Any
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.notebook import column_name
 from symsoqn.analysis.sweep import Sweep
+from symsoqn.model.balance import column_names
 from symsoqn.model.interface import Model, State, state_text
 from symsoqn.notation.indexed import Rule
 from symsoqn.notation.names import THETA, THETA_TILDE
@@ -43,7 +44,7 @@ def _inert(cell: object) -> str:
 def distribution_csv(
     theta: Solution, states: Sequence[State], unnormalised: bool, digits: int | None
 ) -> Lines:
-    header = [*(each.name for each in theta.model.coordinates), THETA_TILDE if unnormalised else "theta"]
+    header = [*column_names(theta.model), THETA_TILDE if unnormalised else "theta"]
     yield from csv_lines([[*header, "decimal"] if digits else header])
     if digits or theta.denominator.is_constant():
         values = ((state, theta.of(state, unnormalised)) for state in track(states, "Writing"))
@@ -84,7 +85,9 @@ def sweep_csv(result: Sweep, digits: int | None, names: Sequence[str] | None = N
     columns = sweep_columns(result, names)
     header = list(result.names or axis_names(result))
     for key in columns:
-        header.append(f"{key[0]} {column_name(key)}" if column_name(key) in header else column_name(key))
+        header.append(
+            f"{key[0]} {column_name(key)}" if column_name(key) in (*header, "note") else column_name(key)
+        )
     rows = (
         [
             *(value if isinstance(value, int) else f"{float(value):.15g}" for value in point.base_stock),
@@ -97,9 +100,7 @@ def sweep_csv(result: Sweep, digits: int | None, names: Sequence[str] | None = N
 
 
 def decimals_csv(theta: Decimals) -> Lines:
-    yield ",".join(
-        [*(each.name for each in theta.model.coordinates), THETA_TILDE if theta.unnormalised else THETA]
-    )
+    yield ",".join([*column_names(theta.model), THETA_TILDE if theta.unnormalised else THETA])
     yield from (f"{state_text(state)},{value}" for state, value in theta.items())
 
 

@@ -24,7 +24,7 @@ from symsoqn.rendering import formulas
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import exact_text
 from symsoqn.rendering.measure_rows import first_solved
-from symsoqn.rendering.settings import json_fields
+from symsoqn.rendering.settings import class_fields, json_fields
 from symsoqn.rendering.terminal.page import Lines
 from symsoqn.theorems.proof import Verification
 
@@ -175,7 +175,11 @@ def _point_fields(point: Point) -> dict[str, Any]:
 def sweep_json(result: Sweep, digits: int | None) -> Lines:
     points = (
         _point_fields(point)
-        | (_measure_fields(view(point.measures), digits) if point.measures else {"error": point.error})
+        | (
+            class_fields(view(point.measures).model) | _measure_fields(view(point.measures), digits)
+            if point.measures
+            else {"error": point.error}
+        )
         for point in result.points
     )
     solved = first_solved(result)
@@ -184,7 +188,14 @@ def sweep_json(result: Sweep, digits: int | None) -> Lines:
         {
             key: value
             for key, value in fields.items()
-            if key not in ("base_stock", "symbols", *(("constants", "rates") if result.names else ()))
+            if key
+            not in (
+                "base_stock",
+                "symbols",
+                "closed_classes",
+                "initial_state",
+                *(("constants", "rates") if result.names else ()),
+            )
         }
         | {
             **(
@@ -193,6 +204,8 @@ def sweep_json(result: Sweep, digits: int | None) -> Lines:
                 else {"min_fill_rate": None if result.min_fill_rate is None else str(result.min_fill_rate)}
             ),
             "cheapest": result.cheapest and next(iter(_point_fields(result.cheapest).values())),
+            **({"failed": failed} if (failed := sum(not point.measures for point in result.points)) else {}),
+            **({"assumptions": result.assumptions} if result.assumptions else {}),
             "on_edge": result.on_edge,
             "points": points,
         }

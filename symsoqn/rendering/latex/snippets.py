@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
-from symsoqn.analysis.sweep import Point, Sweep
+from symsoqn.analysis.sweep import Point, Sweep, best_in_words, remarks_on
 from symsoqn.model.balance import probability
 from symsoqn.model.interface import Model, State
 from symsoqn.model.inventory.general import General
@@ -151,7 +151,6 @@ class Snippets:
             for each in formulas.given_rates(self._model)
             if Plain().formula(each.left) not in without
         ]
-        remarks += f" {about_classes(self._model)}".rstrip()
         at = f", at {', '.join(rates)}" if 0 < len(rates) <= 8 and sum(map(len, rates)) < 300 else ""
         return (
             None
@@ -195,7 +194,11 @@ class Snippets:
                 self._caption(
                     f"{subject} {escaped(self._model.title)}",
                     "measures",
-                    f" {escaped(about_passages(result))}".rstrip(),
+                    "".join(
+                        f" {escaped(each)}"
+                        for each in (about_classes(self._model), about_passages(result))
+                        if each
+                    ),
                 ),
             ),
             is_table=True,
@@ -222,7 +225,13 @@ class Snippets:
             down, across = (result.grid[axis] for axis in grid.axes)
             header = [rf"{axes[grid.axes[0]]} \backslash {axes[grid.axes[1]]}", *map(str, across)]
             rows = [
-                [str(row), *(cells(grid.points[row, value], [grid.key])[0] for value in across)]
+                [
+                    str(row),
+                    *(
+                        cells(grid.points[row, value], [grid.key])[0] if (row, value) in grid.points else ""
+                        for value in across
+                    ),
+                ]
                 for row in down
             ]
             fixed = (
@@ -251,11 +260,12 @@ class Snippets:
             for head, body in tables.panels(self._narrow, header, rows, keys_count)
             for part in tables.evenly(body, tables.ROWS_AFLOAT)
         ]
-        remarks = (
-            f" The {'best' if result.names else 'cheapest'} point is in bold." if result.cheapest else ""
-        )
+        remarks = f" The {best_in_words(result)} point is in bold." if result.cheapest else ""
         if any(point.measures and not point.meets_fill_rate for point in result.points):
             remarks += f" Points in italics have a fill rate below {float(result.min_fill_rate):g}."  # type: ignore[arg-type]
+        if result.assumptions:
+            remarks += f" All points have {escaped(' and '.join(result.assumptions))}."
+        remarks += "".join(f" {each}" for each in remarks_on(result))
         caption = self._caption(
             f"{subject} {escaped(self._model.kind)}".strip(), "sweep", remarks, result.names
         )

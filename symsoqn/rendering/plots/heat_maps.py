@@ -9,7 +9,7 @@ from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.precision import nearest_float
 from symsoqn.algebra.series import approximate
 from symsoqn.analysis.measure_values import Scalar, label_of
-from symsoqn.analysis.sweep import Point, Sweep
+from symsoqn.analysis.sweep import Point, Sweep, best_in_words
 from symsoqn.errors import InputError
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model
@@ -141,7 +141,7 @@ def draw_objective(axes: Axes, result: Sweep) -> Model:
         label_of(key).replace("_", " ").replace("$", ""),
         [place(point) for point in solved if not point.meets_fill_rate],
     )
-    best = "best" if result.names else "cheapest"
+    best = best_in_words(result)
     if len(varying) == 1:
         axes.plot([float(each[0]) for each in values], list(values.values()), marker="o", markersize=4)
         axes.set(xlabel=names[0], ylabel=name)

@@ -8,7 +8,7 @@ from symsoqn.analysis.choice import as_number
 from symsoqn.analysis.measure_values import label_of
 from symsoqn.analysis.measures import measures
 from symsoqn.analysis.notebook import column_name
-from symsoqn.analysis.sweep import Point, Sweep, point_text
+from symsoqn.analysis.sweep import Point, Sweep, best_in_words, point_text, remarks_on
 from symsoqn.frozen import view
 from symsoqn.model.quantities import Key
 from symsoqn.recursion.decimals.proved import DIGITS
@@ -32,7 +32,9 @@ SCREEN_WIDTH = 80
 
 def sweep_conclusion(result: Sweep, digits: int | None) -> list[str]:
     least, key = result.min_fill_rate, objective_of(result)
-    under = "" if least is None else f" with every fill rate at least {float(least):g}"
+    bounds = [*result.assumptions, *([] if least is None else [f"every fill rate at least {float(least):g}"])]
+    among = " among those solved" * any(point.error for point in result.points)
+    among += f" with {' and '.join(bounds)}" * bool(bounds)
     if key and result.cheapest and (best := result.cheapest.measures):
         if view(best).digits not in (None, digits or DIGITS):  # rounding twice could change the last digit
             best = measures(
@@ -40,9 +42,14 @@ def sweep_conclusion(result: Sweep, digits: int | None) -> list[str]:
             )
         value, place = decimal(view(best).scalars[key], digits), point_text(result.cheapest)
         if result.names:
-            return [f"{'Highest' if _sign(result) < 0 else 'Lowest'} {label_of(key)}: {value}, at {place}."]
-        return [f"Cheapest{under}: {place}, at a cost of {value}."]
-    return [] if least is None else [f"There is no point{under}. Widen the grid, or lower that bound."]
+            line = (
+                f"{'Highest' if _sign(result) < 0 else 'Lowest'} {label_of(key)}{among}: {value}, at {place}."
+            )
+        else:
+            line = f"Cheapest{among}: {place}, at a cost of {value}."
+        return [line, *remarks_on(result)]
+    none = [] if least is None else [f"There is no point{among}. Widen the grid, or lower that bound."]
+    return none + remarks_on(result)
 
 
 def _sign(result: Sweep) -> int:
@@ -63,7 +70,9 @@ def _rows(
     result: Sweep, points: Sequence[Point], keys: list[Key], digits: int | None, *, stacked: bool
 ) -> list[str]:
     """With `stacked`, a heading takes two lines."""
-    names = [*axis_names(result), *(f"{in_words(label_of(key))} {key[1] or ''}".strip() for key in keys)]
+    axes = axis_names(result)
+    labels = (f"{in_words(label_of(key))} {key[1] or ''}".strip() for key in keys)
+    names = [*axes, *(f"reward {label}" if label in axes else label for label in labels)]
     parts = [
         textwrap.wrap(name, max(len(name) // 2 + 2, 9), break_long_words=False) if stacked else [name]
         for name in names
@@ -133,7 +142,7 @@ def _conclusion(result: Sweep, digits: int | None) -> Lines:
 def grid_text(result: Sweep, grid: Grid, digits: int | None, width: int | None) -> Lines:
     """In panels of as many columns as fit the width."""
     down, across = (result.grid[axis] for axis in grid.axes)
-    marks = {"": " ", "failed": "?", "low fill": "-", "cheapest": "*", "best": "*"}
+    marks = {"": " ", "failed": "?", "low fill": "-", best_in_words(result): "*"}
     cells = {
         place: sweep_cells(point, [grid.key], digits)[0] + marks[sweep_mark(result, point)]
         for place, point in grid.points.items()
@@ -153,7 +162,7 @@ def grid_text(result: Sweep, grid: Grid, digits: int | None, width: int | None) 
             *table(
                 [
                     [corner, *(f"{value} " for value in part)],
-                    *([str(row), *(cells[row, value] for value in part)] for row in down),
+                    *([str(row), *(cells.get((row, value), "") for value in part)] for row in down),
                 ],
                 left=0,
             ),
