@@ -27,6 +27,7 @@ from symsoqn.recursion.forms import Form, by_seed, linear_forms
 from symsoqn.recursion.mappings import StateMap
 from symsoqn.recursion.planning.limits import is_readable, require_compact, require_derivable
 from symsoqn.recursion.planning.plan import Plan, make_plan
+from symsoqn.recursion.spot_checks import check_steps
 from symsoqn.recursion.steps import Step  # pickles of release 1.0 look for it here
 from symsoqn.recursion.symbolic import SymbolicRun
 from symsoqn.storage import Stored
@@ -100,6 +101,8 @@ def terms_in(derivation: Derivation) -> int:
 def derive(model: Chain, *, form: str = "auto", limit: bool = True) -> Derivation:
     """Runs the recursive algorithm step by step, in SymPy.
 
+    The steps are checked against every balance equation at one random point, exactly modulo a prime.
+
     Parameters
     ----------
     model
@@ -131,12 +134,12 @@ def derive(model: Chain, *, form: str = "auto", limit: bool = True) -> Derivatio
         forms = [getattr(run, step.kind)(step) for step in track(plan.steps, "Deriving")]
         steps = list(_compact_steps(model, plan, forms, kappas))
     steps.append(Step("normalise", "normalise", None, None, None, model, kappas, run.total()))
-    return Derivation(model, _without_poles(steps), not substituted, plan.from_paper)
+    return Derivation(model, _checked(exact, steps), not substituted, plan.from_paper)
 
 
 def solve_compact(model: Chain, *, limit: bool = True) -> Derivation:
     """θ̃ in the compact form, never expanded: the steps of `derive(model, form="compact")` short of
-    the normalisation, run on FLINT.
+    the normalisation, run on FLINT and checked in the same way.
 
     Parameters
     ----------
@@ -159,12 +162,12 @@ def solve_compact(model: Chain, *, limit: bool = True) -> Derivation:
     remaining = iter(closings)
     forms = [next(remaining) if step.kind == "close" else values[step.state] for step in plan.steps]
     steps = _compact_steps(model, plan, forms, _kappas(exact, plan, substituted=False))
-    return Derivation(model, _without_poles(steps), True, plan.from_paper)
+    return Derivation(model, _checked(exact, steps), True, plan.from_paper)
 
 
-def _without_poles(steps: Iterable[Step]) -> tuple[Step, ...]:
-    """A denominator may vanish once sqrt(2) or exp(x) is put back for its symbol."""
-    steps = tuple(steps)
+def _checked(model: Model, steps: Iterable[Step]) -> tuple[Step, ...]:
+    check_steps(model, steps := tuple(steps))
+    # A denominator may still vanish once sqrt(2) or exp(x) is put back for its symbol.
     ring = view(steps[0]).ring
     for step in () if all(map(is_symbol, ring.generators)) else steps:
         for _, value in view(step).terms():

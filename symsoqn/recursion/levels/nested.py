@@ -13,6 +13,7 @@ from symsoqn.notation.names import THETA, stem_and_index, unused_stem
 from symsoqn.notation.symbol_names import name_of
 from symsoqn.recursion.levels.weights import level_weights
 from symsoqn.recursion.planning.limits import require_listable
+from symsoqn.recursion.spot_checks import check_rules
 
 
 def require_levels(model: Model) -> Levels:
@@ -53,6 +54,7 @@ def nested_rules(model: Model, limit: bool, weight: str = THETA) -> list[Rule]:
     is_equal = levels.arrival_rates[0] == levels.arrival_rates[1]
     in_names = levels._replace(arrival_rates=(first, first if is_equal else second), supplier_rate=nu)
     collections.deque(level_weights(in_names, named(weight)(b1, b2), keep), maxlen=0)
+    check_rules(model, rules, weight)
     return rules
 
 
@@ -60,7 +62,8 @@ def solve_levels(network: Chain, *, limit: bool = True) -> tuple[sympy.Eq, ...]:
     """θ in the nested form of the level recursion, the shortest exact answer for two locations.
 
     Each equation uses only earlier ones. Together they give every θ(k1, k2) as a multiple of θ(b1, b2),
-    which Σθ = 1 then fixes. Of two mirror images only one is given.
+    which Σθ = 1 then fixes. Of two mirror images only one is given. They are checked against every
+    balance equation at one random point, exactly modulo a prime.
 
     Parameters
     ----------

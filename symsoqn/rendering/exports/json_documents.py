@@ -19,6 +19,7 @@ from symsoqn.notation.writing.text import Plain
 from symsoqn.recursion.decimals.proved import Decimals
 from symsoqn.recursion.derivation import Derivation
 from symsoqn.recursion.solution import Solution
+from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.recursion.theorem import Equations
 from symsoqn.rendering import formulas
 from symsoqn.rendering.exports.weights import weight_texts
@@ -75,7 +76,7 @@ def derivation_json(derivation: Derivation) -> Lines:
             yield entry | {"expression": plain.formula(equation.right)}
 
     form = {"form": "compact" if derivation.compact else "expanded", "from_paper": derivation.from_paper}
-    return json_lines(json_fields(model) | form | {"steps": entries()})
+    return json_lines(json_fields(model) | form | {"checked": CHECK_MADE, "steps": entries()})
 
 
 def generator_json(model: Model) -> Lines:
@@ -226,7 +227,7 @@ def decimals_json(theta: Decimals) -> Lines:
 def nested_json(model: Model, rules: Sequence[Rule]) -> Lines:
     write = IndexedPlain(Plain())
     equations = ({"equation": f"{write(rule.left)} = {write(rule.right)}"} for rule in rules)
-    return json_lines(json_fields(model) | {"form": "levels", "equations": equations})
+    return json_lines(json_fields(model) | {"form": "levels", "checked": CHECK_MADE, "equations": equations})
 
 
 def general_json(general: General, parts: Mapping[str, Equations]) -> Lines:

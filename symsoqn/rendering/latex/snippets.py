@@ -20,6 +20,7 @@ from symsoqn.notation.writing.widths import points
 from symsoqn.recursion.decimals.proved import Decimals
 from symsoqn.recursion.derivation import Derivation
 from symsoqn.recursion.solution import Solution
+from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.rendering import formulas
 from symsoqn.rendering.latex import tables
 from symsoqn.rendering.latex.renaming import GENERAL_LETTERS, Renaming, checked_prefix
@@ -87,10 +88,12 @@ class Snippets:
         return self._finished(self._typesetter.displays(equations, label="theta"))
 
     def compact(self, derivation: Derivation) -> Lines:
-        return self._finished(self._typesetter.displays(formulas.step_equations(derivation), label="theta"))
+        displays = self._typesetter.displays(formulas.step_equations(derivation), label="theta")
+        return self._finished(itertools.chain([f"% {CHECK_MADE}"], displays))
 
     def derivation(self, derivation: Derivation) -> Lines:
         def parts() -> Lines:
+            yield f"% {CHECK_MADE}"
             if not derivation.from_paper and not self._bare:
                 yield formulas.origin_of_steps(self._model)
             for passage in formulas.passages(derivation, {}):
@@ -115,7 +118,10 @@ class Snippets:
 
     def nested(self, model: Model, rules: Sequence[Rule]) -> Lines:
         return self._finished(
-            [self._typesetter.paragraph(nested_paragraph(model, rules), "theta", bare=self._bare)]
+            [
+                f"% {CHECK_MADE}",
+                self._typesetter.paragraph(nested_paragraph(model, rules), "theta", bare=self._bare),
+            ]
         )
 
     def general(self, subject: General, paragraphs: Iterable[Paragraph], label: str) -> Lines:

@@ -6,6 +6,7 @@ from symsoqn.model.interface import Model
 from symsoqn.model.inventory.general import General
 from symsoqn.notation.indexed import Paragraph, Rule
 from symsoqn.notation.writing.indexed_text import IndexedPlain, IndexedUnicode
+from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.rendering.paragraphs import nested_paragraph
 from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines, Page, columns
@@ -22,11 +23,12 @@ def general_text(page: Page, title: str, general: General, paragraphs: Iterable[
 def nested_text(page: Page, model: Model, rules: Sequence[Rule]) -> Lines:
     yield from page.heading("Stationary distribution of the inventories, level by level", model)
     yield from _paragraph(page, nested_paragraph(model, rules), 0)
+    yield from ("", *page.prose(CHECK_MADE))
 
 
 def nested_summary(page: Page, model: Model, rules: Sequence[Rule]) -> Lines:
     yield from page.heading("Stationary distribution of the inventories, level by level", model)
-    yield from (f"Done, but too long to read here: {len(rules):,} equations.", "")
+    yield from (*page.prose(f"Done, but too long to read here: {len(rules):,} equations. {CHECK_MADE}"), "")
     yield from ways_to_all("letters as base stocks")
 
 

@@ -11,6 +11,7 @@ from symsoqn.progress import track
 from symsoqn.recursion.decimals.proved import Decimals
 from symsoqn.recursion.derivation import Derivation, terms_in
 from symsoqn.recursion.solution import Solution
+from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.recursion.steps import Step
 from symsoqn.rendering import formulas
 from symsoqn.rendering.terminal.page import Lines, Page, columns, table
@@ -89,7 +90,7 @@ def derivation_summary(page: Page, derivation: Derivation) -> Lines:
     yield from page.heading("The recursion, in compact form", view(derivation.model))
     yield from page.prose(
         f"Done, but too long to read here: {len(derivation.steps):,} steps with "
-        f"{terms_in(derivation):,} terms."
+        f"{terms_in(derivation):,} terms. {CHECK_MADE}"
     )
     yield ""
     yield from ways_to_all()
@@ -128,6 +129,7 @@ def compact(page: Page, derivation: Derivation) -> Lines:
     for step, equation in zip(derivation.steps, formulas.step_equations(derivation), strict=True):
         yield from [""] * (step.kind == "seed")
         yield from page.equation(equation)
+    yield from ("", *page.prose(CHECK_MADE))
 
 
 def derivation(page: Page, derivation: Derivation) -> Lines:
@@ -159,6 +161,7 @@ def derivation(page: Page, derivation: Derivation) -> Lines:
         + f"Divide every {page.name(THETA_TILDE)} by {total} to get {page.name(THETA)}. For instance:"
     )
     yield from page.equation(formulas.normalised_start(derivation), indent + 2)
+    yield from ("", *page.prose(CHECK_MADE))
 
 
 def _sentence(page: Page, step: Step) -> str:

@@ -1,0 +1,174 @@
+"""Checks a result that is never multiplied out against every balance equation, at one random point.
+
+The arithmetic is exact, modulo a random prime. By the Schwartz-Zippel lemma, a wrong formula passes with a
+chance of about its degree over 2^31 at most."""
+
+import random
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from math import prod
+from typing import Any
+
+import sympy
+from flint import fmpz, nmod, nmod_mat
+
+from symsoqn.algebra.polynomials import Polynomial, terms
+from symsoqn.errors import CertificationError
+from symsoqn.frozen import view
+from symsoqn.model.interface import Model, State
+from symsoqn.notation.indexed import Expression, Rule, named, plain_spelling
+from symsoqn.progress import track
+from symsoqn.recursion.forms import Form
+from symsoqn.recursion.steps import Step
+
+CHECK_MADE = "Checked against every balance equation at one random point, in exact arithmetic modulo a prime."
+
+VALUE_BITS = 31
+PRIME_BITS = 62
+ATTEMPTS = 3  # a denominator vanishes at about one point in millions
+LOW_DEGREE = 300  # up to here, FLINT evaluates faster over the integers than Python does modulo the prime
+
+_COMBINED: dict[str, Callable[[list[Any]], Any]] = {"sum": sum, "product": prod}
+
+
+class _Point:
+    """A random value for each generator of the model's ring."""
+
+    def __init__(self, model: Model) -> None:
+        chance = random.Random()
+        self.model = model
+        self.prime = chance.getrandbits(PRIME_BITS - 1) | 1 << (PRIME_BITS - 1) | 1
+        while not fmpz(self.prime).is_prime():
+            self.prime += 2
+        self._values = [chance.randint(1, 2**VALUE_BITS) for _ in model.ring.generators]
+        self._power = cache(lambda place, exponent: self.number(self._values[place]) ** int(exponent))
+        self.rate = cache(self._rate)
+
+    def number(self, value: Any) -> nmod:
+        return nmod(value % self.prime, self.prime)
+
+    def _rate(self, rate: sympy.Expr) -> nmod:
+        value = self.model.ring.convert(rate)
+        top, bottom = (
+            sum((self._term(powers, number) for powers, number in terms(part)), self.number(0))
+            for part in (value.numerator, value.denominator)
+        )
+        return top / bottom
+
+    def _term(self, powers: Sequence[int], number: fmpz) -> nmod:
+        return prod(map(self._power, range(len(powers)), powers), start=self.number(number))
+
+    def _by_seed(self, polynomial: Polynomial) -> dict[int, nmod]:
+        if self._values and max(polynomial.degrees()[1:]) <= LOW_DEGREE:
+            polynomial = polynomial.subs(dict(enumerate(self._values, 1)))
+            return {int(powers[0]): self.number(number) for powers, number in terms(polynomial)}
+        found: dict[int, nmod] = {}
+        for (seed, *powers), number in terms(polynomial):
+            found[int(seed)] = self._term(powers, number) + found.get(int(seed), 0)
+        return found
+
+    def form(self, form: Form) -> dict[int, nmod]:
+        """The coefficient of each κ."""
+        scale = 1 / self._by_seed(form.denominator).get(0, self.number(0))
+        return {seed: value * scale for seed, value in self._by_seed(form.numerator).items()}
+
+    def require_balance(self, weights: Mapping[State, nmod]) -> nmod:
+        """Of the whole chain, by its own moves, given the representative states. Returns the weights' sum."""
+        model, zero = self.model, self.number(0)
+        if missing := [state for state in model.seed_order if state not in weights]:
+            raise CertificationError(f"The result gives the state {missing[0]} no weight.")
+        net, total = dict.fromkeys(model.states, zero), zero
+        for state in track(model.states, "Checking"):
+            weight = zero if state in model.transient else weights[model.representative(state)]
+            total += weight
+            for _, target, rate in model.moves(state):
+                flow = weight * self.rate(rate)
+                net[state] -= flow
+                net[target] += flow
+        for state in (state for state, gap in net.items() if gap != zero):
+            raise CertificationError(f"The result fails the balance equation of state {state}.")
+        if total == zero:
+            raise ZeroDivisionError
+        return total
+
+
+def _at_a_point(model: Model, check: Callable[[_Point], object]) -> None:
+    for _ in range(ATTEMPTS):
+        try:
+            check(_Point(model))
+        except ZeroDivisionError:
+            continue
+        return
+    raise CertificationError("The result divides by zero, or leaves an unknown open.")
+
+
+def check_steps(model: Model, steps: Sequence[Step]) -> None:
+    """The closing steps must fix every κ. With those values, all steps that find a state must agree, the
+    weights must balance, and the normalisation must be their sum."""
+
+    def check(point: _Point) -> None:
+        rows = [point.form(view(step).form) for step in track(steps, "Checking")]
+        kappas, weights = _kappas(point, steps, rows), dict[State, nmod]()
+        values = [
+            sum((factor * kappas[seed] for seed, factor in row.items()), point.number(0)) for row in rows
+        ]
+        for step, value in zip(steps, values, strict=True):
+            if step.kind not in ("close", "normalise") and weights.setdefault(step.state, value) != value:
+                raise CertificationError(f"Step {step.label} changes the weight of state {step.state}.")
+        if point.require_balance(weights) != values[-1] and steps[-1].kind == "normalise":
+            raise CertificationError("The normalisation is not the sum of the weights.")
+
+    _at_a_point(model, check)
+
+
+def _kappas(point: _Point, steps: Sequence[Step], rows: Sequence[dict[int, nmod]]) -> list[Any]:
+    """The first is 1. Where one name serves several sweeps, it means the κ of the latest."""
+    names = view(steps[0]).kappas
+    matrix, known = nmod_mat(len(names), len(names), point.prime), nmod_mat(len(names), 1, point.prime)
+    matrix[0, 0] = known[0, 0] = 1
+    seeds, closings = 0, 0
+    for step, row in zip(steps, rows, strict=True):
+        seeds += step.kind == "seed"
+        if step.kind != "close":
+            continue
+        if (closings := closings + 1) == len(names):
+            raise CertificationError("The result has more closing equations than unknowns.")
+        for seed, factor in row.items():
+            matrix[closings, seed] = factor
+        if step.kappa is not None:
+            matrix[closings, max(seed for seed in range(seeds) if names[seed] == step.kappa)] -= 1
+    return list(matrix.solve(known).entries())
+
+
+def check_rules(model: Model, rules: Sequence[Rule], weight: str) -> None:
+    """Each rule must give a new name a value from earlier ones, and the `weight`s must balance."""
+
+    def check(point: _Point) -> None:
+        rates = {name: point.rate(rate) for name, rate in model.printed_rates.items()}
+        known: dict[Expression, Any] = {named(weight)(*model.initial_states[0]): point.number(1)}
+
+        def value(formula: Expression) -> Any:
+            kind, parts = formula.kind, formula.parts
+            if kind in ("name", "call"):
+                if (found := known.get(formula)) is None and kind == "name":
+                    found = rates.get(plain_spelling(formula))
+                if found is None:
+                    raise CertificationError("The result uses a term before it is defined.")
+                return found
+            if kind == "number":
+                return point.number(parts[0])
+            if kind == "power":
+                return value(parts[0]) ** parts[1].parts[0]
+            values = list(map(value, parts))
+            return values[0] / values[1] if kind == "ratio" else _COMBINED[kind](values)
+
+        for left, right, _ in track(rules, "Checking"):
+            if left in known:
+                raise CertificationError("The result defines a term twice.")
+            known[left] = value(right)
+        states = (each for each in known if each.kind == "call")
+        point.require_balance(
+            {tuple(part.parts[0] for part in each.parts[1:]): known[each] for each in states}
+        )
+
+    _at_a_point(model, check)
