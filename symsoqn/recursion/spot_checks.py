@@ -26,7 +26,7 @@ CHECK_MADE = "Checked against every balance equation at one random point, in exa
 VALUE_BITS = 31
 PRIME_BITS = 62
 ATTEMPTS = 3  # a denominator vanishes at about one point in millions
-LOW_DEGREE = 300  # up to here, FLINT evaluates faster over the integers than Python does modulo the prime
+LOW_DEGREE = 64
 
 _COMBINED: dict[str, Callable[[list[Any]], Any]] = {"sum": sum, "product": prod}
 
@@ -59,13 +59,16 @@ class _Point:
         return prod(map(self._power, range(len(powers)), powers), start=self.number(number))
 
     def _by_seed(self, polynomial: Polynomial) -> dict[int, nmod]:
-        if self._values and max(polynomial.degrees()[1:]) <= LOW_DEGREE:
-            polynomial = polynomial.subs(dict(enumerate(self._values, 1)))
-            return {int(powers[0]): self.number(number) for powers, number in terms(polynomial)}
-        found: dict[int, nmod] = {}
-        for (seed, *powers), number in terms(polynomial):
-            found[int(seed)] = self._term(powers, number) + found.get(int(seed), 0)
-        return found
+        """FLINT evaluates over the integers, so high powers are split off first, modulo the prime."""
+        _, *degrees = polynomial.degrees()
+        if (degree := max(degrees, default=0)) <= LOW_DEGREE:
+            value = polynomial.subs(dict(enumerate(self._values, 1))) if degree > 0 else polynomial
+            return {int(powers[0]): self.number(number) for powers, number in terms(value)}
+        place, half = degrees.index(degree), (int(degree) + 1) // 2
+        high, found = map(self._by_seed, divmod(polynomial, polynomial.context().gen(place + 1) ** half))
+        return found | {
+            seed: value * self._power(place, half) + found.get(seed, 0) for seed, value in high.items()
+        }
 
     def form(self, form: Form) -> dict[int, nmod]:
         """The coefficient of each κ."""

@@ -20,7 +20,7 @@ RESULTS = {
 }
 
 
-@pytest.mark.parametrize("low_degree", [0, 300])
+@pytest.mark.parametrize("low_degree", [0, 64])
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_change_to_any_step_is_caught(name, low_degree, monkeypatch):
     monkeypatch.setattr(spot_checks, "LOW_DEGREE", low_degree)
