@@ -27,6 +27,7 @@ _OPERATORS = {
     "*": (8, r" \cdot "),
     "/": (8, "/"),
 }
+_CHOICE = 0
 _TIGHT = 9
 _ROUNDINGS = {"floor": r"\lfloor {} \rfloor", "ceil": r"\lceil {} \rceil"}
 
@@ -43,8 +44,8 @@ class RuleTable:
     def _name(self, name: str) -> str:
         return self._spelling.symbol(plain_name(name))
 
-    def term(self, term: Term, within: int = 0) -> str:
-        """`within` is how tightly the operator round it binds."""
+    def term(self, term: Term, within: int = _CHOICE) -> str:
+        """`within` is how tightly an operator must bind to stand here without brackets."""
         parts = term.parts
         if term.kind == "name":
             return self._name(term.value)
@@ -62,27 +63,35 @@ class RuleTable:
                 else (7, f"-{self.term(parts[0], 8)}")
             )
         elif term.kind == "choice":
+            # Only after "else" can another choice go on without brackets.
+            test, yes = (self.term(part, _CHOICE + 1) for part in parts[:2])
             rank, text = (
-                -1,
-                rf"{self.term(parts[1])} \text{{ if }} {self.term(parts[0])},\allowbreak "
-                rf"\text{{ else }} {self.term(parts[2])}",
+                _CHOICE,
+                rf"{yes} \text{{ if }} {test},\allowbreak \text{{ else }} {self.term(parts[2])}",
             )
         elif term.value in (("^",), "pow"):
-            rank, text = _TIGHT, f"{{{self.term(parts[0], _TIGHT + 1)}}}^{{{self.term(parts[1])}}}"
-        elif term.kind == "call":
-            arguments = r",\allowbreak ".join(map(self.term, parts))
             rank, text = (
-                _TIGHT + 1,
-                _ROUNDINGS.get(term.value, rf"\mathrm{{{{{term.value}}}}}({{}})").format(arguments),
+                _TIGHT,
+                f"{{{self.term(parts[0], _TIGHT + 1)}}}^{{{self.term(parts[1], _CHOICE + 1)}}}",
             )
+        elif term.kind == "call":
+            arguments = [self.term(part, _CHOICE + 1) for part in parts]
+            rank, text = _TIGHT + 1, _called(term.value, arguments)
         else:
-            rank = _OPERATORS[term.value[0]][0]
-            rest = (
-                _OPERATORS[sign][1] + self.term(part, rank + 1)
-                for sign, part in zip(term.value, parts[1:], strict=True)
-            )
-            text = self.term(parts[0], rank + (rank < 7)) + "".join(rest)
-        return f"({text})" if rank < within and within else text
+            rank, text = self._chain(term)
+        return f"({text})" if rank < within else text
+
+    def _chain(self, term: Term) -> tuple[int, str]:
+        """PRISM works from the left. A reader would not, in a = b = c or in a/b·c, so those get brackets."""
+        rank, first = _OPERATORS[term.value[0]][0], term.parts[0]
+        text = self.term(
+            first, rank + (rank < 7 or (rank == 8 and first.kind == "chain" and "/" in first.value))
+        )
+        for before, sign, part in zip(["", *term.value], term.value, term.parts[1:], strict=False):
+            if before == "/" or (before and rank in (2, 6)):
+                text = f"({text})"
+            text += _OPERATORS[sign][1] + self.term(part, rank + 1)
+        return rank, text
 
     @property
     def variables(self) -> list[str]:
@@ -215,6 +224,14 @@ class RuleTable:
             for part in evenly(list(rows) or [[""]], ROWS_IN_PLACE)
         ]
         return in_place(parts, self._caption(f"The {subject} of the model", subject))
+
+
+def _called(function: str, arguments: Sequence[str]) -> str:
+    if function == "log" and len(arguments) == 2:
+        return rf"\log_{{{arguments[1]}}}({arguments[0]})"
+    return _ROUNDINGS.get(function, rf"\mathrm{{{{{function}}}}}({{}})").format(
+        r",\allowbreak ".join(arguments)
+    )
 
 
 def _text(name: str) -> str:
