@@ -1,8 +1,10 @@
 import csv
 import json
 import math
+import re
 import runpy
 import sys
+import unicodedata
 from fractions import Fraction
 
 import pytest
@@ -113,3 +115,32 @@ def test_a_missing_matplotlib_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(OutputError, match="pip install matplotlib"):
         plot(solve(Network((1, 1))))
+
+
+@pytest.mark.parametrize("form", ["expanded", "compact"])
+def test_any_name_and_a_transient_state_in_the_python_module(cli, tmp_path, form):
+    names = (
+        "any abs str float zip sum all dict Fraction Decimal RATES TABLES ARGUMENTS rates _at class".split()
+    )
+    constants = "".join(f"const double {name};" for name in names)
+    (tmp_path / "m.sm").write_text(
+        f"""ctmc {constants} module m x : [0..2];
+        [] x<2 -> 1 : (x'=x+1); [] x=2 -> {"+".join(names)} : (x'=1); endmodule"""
+    )
+    cli("solve", "--model", "m.sm", "--form", form, "-o", "theta.py")
+    theta = runpy.run_path(str(tmp_path / "theta.py"))["theta"]
+    assert theta(*[0.25] * len(names)) == {(0,): 0, (1,): 0.8, (2,): 0.2}
+
+
+@pytest.mark.parametrize("name", ["\t=1+1", "  @x", "\u200b-x", "＝1", "a\t=1"])
+def test_a_rewards_name_is_text_in_csv(cli, tmp_path, name):
+    (tmp_path / "m.sm").write_text(
+        f"""ctmc const int c; module m x : bool; [] true -> c : (x'=!x); endmodule
+        rewards "{name}" true : 1; endrewards""",
+        encoding="utf-8",
+    )
+    for command in ("measures --set c=1", "sweep --over c=1..2"):
+        run = cli(*command.split(), "--model", "m.sm", "--format", "csv")
+        assert run.status == 0
+        cells = re.split("[,\t\n]", unicodedata.normalize("NFKC", run.out))
+        assert not [cell for cell in cells if cell.strip('" \u200b').startswith(("=", "-", "@"))]

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -35,10 +36,13 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> Lines:
 
 
 def _inert(cell: object) -> str:
-    """A spreadsheet would run a cell that starts with a sign. In brackets it is text, of the same value."""
+    """A spreadsheet would run a cell that starts with a sign, also after blanks or in its wide form. In
+    brackets it is text, of the same value. A tab or a line end could start another cell, so it is a blank."""
     text = str(cell)
+    text = text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
     is_number = re.fullmatch(r"-[0-9][0-9./]*(?:e-?[0-9]+)?", text)
-    return f"({text})" if text.startswith(("=", "+", "-", "@")) and not is_number else text
+    start = unicodedata.normalize("NFKC", text.lstrip()[:1])
+    return f"({text.strip()})" if start in ("=", "+", "-", "@") and not is_number else text
 
 
 def distribution_csv(

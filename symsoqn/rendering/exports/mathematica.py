@@ -89,12 +89,15 @@ def compact(derivation: Derivation) -> Lines:
             yield f"{{{listed}}} = {{{listed}}} /. First[Solve[{{"
             yield from (*(f"{each}," for each in closings[:-1]), closings[-1], f"}}, {{{listed}}}]];")
             solved, unknowns, closings = solved | unknowns, set(), []
-    yield from _mirror_images(model, spelling)
+    yield from _other_states(model, spelling)
 
 
-def _mirror_images(model: Model, spelling: Mathematica) -> Lines:
+def _other_states(model: Model, spelling: Mathematica) -> Lines:
+    """Those that no step finds: transient ones, and mirror images."""
     for state in model.states:
-        if (mirror := model.representative(state)) != state:
+        if state in model.transient:
+            yield f"{spelling.atom(probability(state, THETA_TILDE))} = 0;"
+        elif (mirror := model.representative(state)) != state:
             yield "{} = {};".format(
                 *(spelling.atom(probability(each, THETA_TILDE)) for each in (state, mirror))
             )
@@ -121,4 +124,4 @@ def nested(model: Model, rules: Sequence[Rule]) -> Lines:
     yield f"(* {CHECK_MADE} *)"
     yield f"{spelling.atom(probability(model.states[-1], THETA_TILDE))} = 1;"
     yield from (f"{write(rule.left)} = {write(rule.right)};" for rule in rules)
-    yield from _mirror_images(model, spelling)
+    yield from _other_states(model, spelling)

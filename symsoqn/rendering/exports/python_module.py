@@ -1,6 +1,7 @@
 """Results as a Python module that runs by itself. Its formulas are strings, since Python's compiler
 fails on a sum of a few thousand terms."""
 
+import re
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 
@@ -10,7 +11,7 @@ from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model, State, state_text
 from symsoqn.notation.indexed import Rule
-from symsoqn.notation.names import THETA_TILDE
+from symsoqn.notation.names import THETA_TILDE, unused_stem
 from symsoqn.notation.symbol_names import name_of
 from symsoqn.notation.writing.indexed_text import IndexedPlain
 from symsoqn.notation.writing.text import Plain
@@ -43,9 +44,15 @@ def _module(model: Model, template: str, function: str, tables: Iterable[str]) -
     yield from _heading(model)
     names = [Plain().name(name_of(symbol)) for symbol in model.symbols]
     source = files("symsoqn.rendering").joinpath("templates", template).read_text(encoding="utf-8")
-    source = source.replace("FUNCTION", function).replace("ARGUMENTS", ", ".join(names))
-    before, after = source.replace("RATES", ", ".join(f'"{name}": {name}' for name in names)).split(
-        "TABLES\n"
+    # The rates are the function's parameters, and may hide any name. So it only calls one that they do not.
+    parts = {
+        "FUNCTION": function,
+        "HELPER": unused_stem("_at", names),
+        "ARGUMENTS": ", ".join(names),
+        "RATES": ", ".join(f'"{name}": {name}' for name in names),
+    }
+    before, after = (
+        re.sub("|".join(parts), lambda found: parts[found[0]], each) for each in source.split("TABLES\n")
     )
     yield from before.splitlines()
     yield from tables
@@ -79,6 +86,9 @@ def compact_module(derivation: Derivation) -> Lines:
         found = last_steps(derivation)
         yield from (f"# {CHECK_MADE}", "FORMS = {")
         for state in model.states:
+            if state in model.transient:
+                yield f"    {state}: ({{}}, '1'),"
+                continue
             form = view(found[model.representative(state)]).form
             yield f"    {state}: ({written(form.numerator)!r}, {written(form.denominator)[0]!r}),"
         yield from ("}", "CLOSINGS = [")
