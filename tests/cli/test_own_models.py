@@ -1,5 +1,6 @@
 """Every command with --model."""
 
+import json
 from fractions import Fraction
 
 import pytest
@@ -125,3 +126,13 @@ def test_a_derivative_by_a_rate_called_theta_names_the_rate(cli, tmp_path):
     latex = cli(*"measures --model queue.sm --derivative theta --format latex".split()).out
     assert r"\partial_{\vartheta}" in latex
     assert r"\theta" not in latex
+
+
+def test_check_takes_a_symbol_that_only_a_reward_uses(cli):
+    claims = b"lambda P(k=1) = nu P(k=0)\nholding P(k=1) = 1"
+    run = cli(
+        *"check - --model rq --set r=0 --set Q=2 --symbolic holding --format json".split(), stdin=claims
+    )
+    assert [
+        claim["verdict"] for claim in json.loads(run.out)["claims"] if claim["verdict"] != "unreadable"
+    ] == ["correct"]

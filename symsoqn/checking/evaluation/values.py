@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from symsoqn.algebra.quotient import Quotient, Ring
+from symsoqn.algebra.quotient import Quotient, Ring, free_symbols
 from symsoqn.errors import FormulaError, LimitError
 from symsoqn.model.interface import Model, State
 from symsoqn.model.quantities import Key
@@ -34,7 +34,9 @@ class Values:
         self.ring = Ring([*model.ring.generators, sympy.Dummy("unknown"), sympy.Dummy("scale")])
         self.unknown, self.free_scale = (self.ring.variables[each] for each in self.ring.generators[-2:])
         self.rate = cache(lambda rate: self.own(self.ring.convert(rate)))
-        self.names = {name: self.rate(rate) for name, rate in self.rates.items()}
+        # A constant may be a symbol that only a reward uses. The ring has no place for it.
+        own = {*model.symbols}
+        self.names = {name: self.rate(rate) for name, rate in self.rates.items() if free_symbols(rate) <= own}
         self.theta = cache(lambda state: self.own(self.solution.theta(state)))
         self.unnormalised = cache(lambda state: self.own(self.solution.unnormalised(state)))
 
