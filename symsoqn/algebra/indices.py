@@ -21,6 +21,13 @@ def _affine(value: Any) -> Affine:
     return Affine.of({symbol.name: int(number) for symbol, number in parts.items()}, constant)
 
 
+@lru_cache(maxsize=50_000)  # each run repeats the first comparisons of the run before it
+def _outcomes(system: frozenset[Affine], inequality: Affine) -> tuple[bool, bool]:
+    """Whether it may hold, and whether it may fail."""
+    holds = may_hold([*system, inequality])
+    return holds, not holds or may_hold([*system, inequality.negation])
+
+
 class Case:
     """One run: the inequalities that its comparisons have settled."""
 
@@ -38,8 +45,8 @@ class Case:
         if not inequality.terms:
             return inequality.constant >= 0
         if inequality not in self._known:
-            holds = may_hold([*self.inequalities, inequality])
-            if holds and may_hold([*self.inequalities, inequality.negation]):
+            holds, may_fail = _outcomes(frozenset(self.inequalities), inequality)
+            if holds and may_fail:
                 if self._used == len(self.choices):
                     self.choices.append(True)
                 holds = self.choices[self._used]

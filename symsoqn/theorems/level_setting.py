@@ -1,7 +1,7 @@
 """The printed definitions of the level recursion in SymPy, and the way to try a claim in every case."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import Any
 
@@ -35,6 +35,15 @@ def first_of(failures: Iterable[Failure | None]) -> Failure | None:
     return next(filter(None, failures), None)
 
 
+@lru_cache(maxsize=16)  # every step of the proof needs them
+def _equations(general: General, last: sympy.Expr, *paragraphs: Paragraph) -> Equations:
+    least = {sympy.Min(*general.plain_stocks): last}
+    return tuple(
+        (sympy.Eq(*(side.xreplace(least) for side in each.args), evaluate=False), where.xreplace(least))
+        for each, where in in_sympy(general, paragraphs, plain=True)
+    )
+
+
 class LevelSetting:
     """For the base stocks at which `last`, the last level, is the smaller of the two."""
 
@@ -52,21 +61,14 @@ class LevelSetting:
     def _converted(self, formula: Expression, j: int) -> sympy.Expr:
         return self.meaning.of(formula, j).xreplace({self.meaning.of(self.names.last): self._last})
 
-    def _equations(self, paragraphs: list[Paragraph]) -> Equations:
-        least = {sympy.Min(*self.general.plain_stocks): self._last}
-        return tuple(
-            (sympy.Eq(*(side.xreplace(least) for side in each.args), evaluate=False), where.xreplace(least))
-            for each, where in in_sympy(self.general, paragraphs, plain=True)
-        )
-
     @cached_property
     def distribution(self) -> Equations:
-        return self._equations(statement.distribution(self.names))
+        return _equations(self.general, self._last, *statement.distribution(self.names))
 
     @cached_property
     def means(self) -> Equations:
         """The last is the formula for the mean, and the others are definitions."""
-        return self._equations(statement.means(self.names))
+        return _equations(self.general, self._last, *statement.means(self.names))
 
     @cached_property
     def weights(self) -> Definitions:

@@ -10,7 +10,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symsoqn.algebra.indices import Case
-from symsoqn.algebra.inequalities import equalities
+from symsoqn.algebra.inequalities import Affine, equalities
 from symsoqn.algebra.quotient import Quotient, quotient_of
 
 n, k = sympy.symbols("n k")
@@ -135,12 +135,14 @@ class Unfolding:
     def residual(self, formula: sympy.Expr) -> Quotient:
         """As a rational function of the terms that are left. The case may show two of them to be one."""
         formula = self.settled(formula)
-        system = self._case.inequalities
-        fixed, _ = equalities(
-            system, sorted({name for each in system for name, _ in each.terms}, reverse=True)
-        )
-        values = {sympy.Symbol(name): value.expression() for name, value in fixed.items()}
-        return quotient_of(formula.xreplace(values))
+        return quotient_of(formula.xreplace(_fixed(frozenset(self._case.inequalities))))
+
+
+@lru_cache(maxsize=1024)
+def _fixed(system: frozenset[Affine]) -> Indices:
+    """The letters to which the inequalities leave one value."""
+    fixed, _ = equalities(system, sorted({name for each in system for name, _ in each.terms}, reverse=True))
+    return {sympy.Symbol(name): value.expression() for name, value in fixed.items()}
 
 
 @lru_cache(maxsize=4096)
