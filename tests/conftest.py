@@ -1,6 +1,7 @@
 import gc
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,18 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # SymPy, pandas and matplotlib make each collection slow
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command in a subprocess compiles the package anew
+
+
+def missing(what):
+    """Skips a test that needs a program or a package of TeX. CI has them all, so there it fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def require_tex_files(output):
+    """After a failed run of TeX, names the font or the package that it did not find."""
+    if found := re.search(r"Font \S+=(\w+).* not loadable|File `(\S+\.(?:sty|cls))' not found", output):
+        missing(f"the font {found[1]}" if found[1] else f"the TeX package {found[2]}")
 
 
 @dataclass
@@ -46,13 +59,15 @@ def cli(capsys, monkeypatch, tmp_path):
 def tex(tmp_path):
     """Compiles a document, and gives its log and the text of its PDF."""
     if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("pdflatex and pdftotext are not installed")
+        missing("pdflatex or pdftotext")
 
     def compile_(source, passes=2):
         (tmp_path / "main.tex").write_text(source, encoding="utf-8")
         for _ in range(passes):
             command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
+            if done.returncode:
+                require_tex_files(done.stdout.decode(errors="replace"))
             assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
         text = subprocess.run(
             ["pdftotext", "-raw", "main.pdf", "-"], cwd=tmp_path, capture_output=True, check=True

@@ -1,6 +1,5 @@
 """Output that goes into a paper unedited."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -8,6 +7,7 @@ import subprocess
 import pytest
 
 from symsoqn import Chain, InputError, Network, check, report
+from tests.conftest import missing, require_tex_files
 
 STUDY = "--set lambda1=1 --set lambda2=2 --set nu=4"
 COSTS = "--cost holding=1 --cost lost_sale=20"
@@ -36,15 +36,15 @@ def require(*programs, document_class=None):
         not document_class or subprocess.run(["kpsewhich", document_class], capture_output=True).stdout
     )
     if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            f"{document_class or programs} is not installed"
-        )
+        missing(document_class or " or ".join(programs))
 
 
 @pytest.mark.parametrize("name", CLASSES)
 def test_pieces_fit_a_journals_column(cli, tmp_path, name):
     start, width, engine = CLASSES[name]
     require(engine, "pdftotext", document_class=re.search(r"\{(.*)\}", start)[1] + ".cls")
+    if name == "IEEEtran" and not subprocess.run(["kpsewhich", "ptmr7t.tfm"], capture_output=True).stdout:
+        missing("Times (in Debian, texlive-fonts-recommended)")
     pieces = PIECES if width < 300 else PIECES[:1] + PIECES[3:] * (engine == "pdflatex")
     body = "\n".join(cli(*piece.split(), "--width", f"{width}pt").out for piece in pieces)
     (tmp_path / "main.tex").write_text(
@@ -53,6 +53,8 @@ def test_pieces_fit_a_journals_column(cli, tmp_path, name):
     )
     for _ in range(2):
         done = subprocess.run([engine, "-interaction=nonstopmode", "main.tex"], capture_output=True)
+        if done.returncode:
+            require_tex_files(done.stdout.decode(errors="replace").replace("\n", ""))
         assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
     log = (tmp_path / "main.log").read_text(errors="replace")
     assert not re.findall(

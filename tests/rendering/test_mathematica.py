@@ -1,6 +1,5 @@
 """The Mathematica export, loaded in Mathics3. `.ci/run` installs that, in an environment of its own."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -10,6 +9,7 @@ import pytest
 
 from symsoqn import check
 from tests import oracle
+from tests.conftest import missing
 
 BUILT_IN = "--set lambda1=N*D --set lambda2=O+C --set nu=Gamma*K/N0"
 # The options, the base stocks, and the arrival rates at POINT. One kernel loads them all, in this order.
@@ -29,7 +29,7 @@ POINT = "{lambda1->1, lambda2->2, nu->3, N1->2, D0->3, O0->4, C0->5, Gamma0->3, 
 def test_exports_loaded_one_after_another_have_the_right_values(cli, tmp_path):
     mathics = shutil.which("mathics3") or shutil.which("mathics")
     if not mathics:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Mathics3 is not installed")
+        missing("Mathics3")
     script, expected = [], []
     for number, (options, levels, arrivals) in enumerate(EXPORTS):
         assert cli("solve", *levels, *options.split(), "-o", f"{number}.m").status == 0

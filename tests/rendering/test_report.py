@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 
@@ -8,8 +7,10 @@ import sympy
 from derivations import regenerate
 from symsoqn import Chain, InputError, LimitError, Network, OutputError, report, solve
 from symsoqn.rendering.latex import pdf
+from tests.conftest import missing
 
 NUMBERS = {"arrival_rates": (1, 2), "supplier_rate": 3}
+
 NETWORKS = {
     "2-2": Network((2, 2)),
     "2-3": Network((2, 3), service_rates=["mu1*min(n,2)", "n"]),
@@ -26,6 +27,14 @@ NETWORKS = {
 PREAMBLE = r"\usepackage{amsmath,booktabs,tikz}\begin{document}"
 
 
+def assert_clean_after_one_pass(log, source):
+    """A second pass would only fill in the references, and the source shows that each has its label."""
+    assert_clean(re.sub(r".*(?:Reference `|undefined references).*", "", log))
+    labels = re.findall(r"\\label\{(.*?)\}", source)
+    assert len(set(labels)) == len(labels)
+    assert set(re.findall(r"ref\{(.*?)\}", source)) <= set(labels)
+
+
 def assert_clean(log):
     assert not re.findall(r"Overfull .*|.*undefined.*|.*multiply.defined.*|Missing character.*", log)
 
@@ -37,10 +46,7 @@ def pages(log):
 @pytest.mark.parametrize("name", NETWORKS)
 def test_as_an_article(tex, name):
     log, text = tex(source := report(NETWORKS[name]), passes=1)
-    assert_clean(re.sub(r".*(?:Reference `|undefined references).*", "", log))
-    labels = re.findall(r"\\label\{(.*?)\}", source)
-    assert len(set(labels)) == len(labels)
-    assert set(re.findall(r"ref\{(.*?)\}", source)) <= set(labels)
+    assert_clean_after_one_pass(log, source)
     assert "Otten" in text
     assert name != "2-2" or pages(log) <= 6
 
@@ -67,7 +73,8 @@ def test_many_fragments_share_a_document(tex, document, options):
         )
     )
     assert all(rf"\usepackage{{{package}}}" in fragments[0] for package in ("amsmath", "booktabs", "tikz"))
-    assert_clean(tex(rf"\documentclass{document}{PREAMBLE}" + "\n".join(fragments) + r"\end{document}")[0])
+    source = rf"\documentclass{document}{PREAMBLE}" + "\n".join(fragments) + r"\end{document}"
+    assert_clean_after_one_pass(tex(source, passes=1)[0], source)
 
 
 def test_the_longest_formula_reaches_the_page_to_its_last_term(tex):
@@ -79,8 +86,8 @@ def test_the_longest_formula_reaches_the_page_to_its_last_term(tex):
 
 def test_a_large_network_uses_the_compact_form_and_says_so(tex):
     source = report(Network((5, 4)), form="compact")
-    log, text = tex(source)
-    assert_clean(log)
+    log, text = tex(source, passes=1)
+    assert_clean_after_one_pass(log, source)
     assert pages(log) <= 25
     assert "compact form" in text
     last = re.findall(r"([0-9]+)\\nu\^\{([0-9]+)\}\\bigr\)", source)[-1]
@@ -195,8 +202,8 @@ def test_the_gallery_is_fresh():
 def test_names_in_other_scripts_get_labels(tex):
     chain = Chain({("работает", "s1"): "скорость", ("s1", ("故障", 2)): 1, (("故障", 2), "работает"): "a"})
     source = report(chain)
-    log, text = tex(source)
-    assert_clean(log)
+    log, text = tex(source, passes=1)
+    assert_clean_after_one_pass(log, source)
     assert "z2 for U+6545 U+969C" in text
     assert "% работает" in source
 
@@ -204,7 +211,7 @@ def test_names_in_other_scripts_get_labels(tex):
 @pytest.mark.parametrize("engine", pdf.ENGINES)
 def test_a_template_finds_its_inputs_and_each_engine_repeats_its_bytes(engine, tmp_path, monkeypatch):
     if not shutil.which(engine):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{engine} is not installed")
+        missing(engine)
     monkeypatch.setattr(pdf, "ENGINES", [engine])
     monkeypatch.chdir(tmp_path)
     (folder := tmp_path / "my, own").mkdir()
