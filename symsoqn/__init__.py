@@ -35,7 +35,7 @@ _MODULES = {
     "Cost": "analysis.cost",
     "Measures": "analysis.measures",
     "measures": "analysis.measures",
-    "Sweep": "analysis.sweep",
+    "Sweep": "analysis.sweeps.result",
     "sweep": "analysis.sweep",
     "as_function": "analysis.numeric",
     "Check": "checking.results",
@@ -49,7 +49,8 @@ if TYPE_CHECKING:
     from symsoqn.analysis.cost import Cost
     from symsoqn.analysis.measures import Measures, measures
     from symsoqn.analysis.numeric import as_function
-    from symsoqn.analysis.sweep import Sweep, sweep
+    from symsoqn.analysis.sweep import sweep
+    from symsoqn.analysis.sweeps.result import Sweep
     from symsoqn.checking.check import check
     from symsoqn.checking.results import Check, Claim
     from symsoqn.model.chain import Chain

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
 from symsoqn.analysis.notebook import column_name
-from symsoqn.analysis.sweep import MAIN_MEASURES, Point, Sweep, best_in_words
+from symsoqn.analysis.sweeps.result import MAIN_MEASURES, Point, Sweep, best_in_words
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model, state_text

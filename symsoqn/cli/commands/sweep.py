@@ -101,7 +101,8 @@ def sweep(
     """
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.analysis import sweep as analysis
-    from symsoqn.analysis.diagonals import has_diagonals
+    from symsoqn.analysis.sweeps.diagonals import has_diagonals
+    from symsoqn.analysis.sweeps.result import IncompleteSweep, Sweep
     from symsoqn.cli import arguments
     from symsoqn.rendering.exports.csv_tables import sweep_csv
     from symsoqn.rendering.exports.json_documents import sweep_json
@@ -146,9 +147,9 @@ def sweep(
         require_cost_map(list(axes.values()) if file or over else axes, bool(cost or minimise or maximise))
     shown = digits or _DIGITS[destination.format]
 
-    def swept(proved: int | None) -> analysis.Sweep:
+    def swept(proved: int | None) -> Sweep:
         with workers(jobs) as executor, warnings.catch_warnings():
-            warnings.simplefilter("ignore", analysis.IncompleteSweep)  # the conclusion says it
+            warnings.simplefilter("ignore", IncompleteSweep)  # the conclusion says it
             return analysis.sweep(axes, executor=executor, digits=proved, **keywords)
 
     result = swept(shown if is_decimal else None)

@@ -10,7 +10,7 @@ from typing import Any
 
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.notebook import column_name
-from symsoqn.analysis.sweep import Sweep
+from symsoqn.analysis.sweeps.result import Sweep
 from symsoqn.model.balance import column_names
 from symsoqn.model.interface import Model, State, state_text
 from symsoqn.notation.indexed import Rule

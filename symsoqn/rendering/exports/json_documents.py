@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from symsoqn.analysis.measure_values import MeasureValues, mapped
-from symsoqn.analysis.sweep import Point, Sweep
+from symsoqn.analysis.sweeps.result import Point, Sweep
 from symsoqn.checking.results import Check
 from symsoqn.frozen import view
 from symsoqn.model.balance import balance_equation

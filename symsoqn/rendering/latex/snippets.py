@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
-from symsoqn.analysis.sweep import Point, Sweep, best_in_words, remarks_on
+from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words, remarks_on
 from symsoqn.model.balance import probability
 from symsoqn.model.interface import Model, State
 from symsoqn.model.inventory.general import General

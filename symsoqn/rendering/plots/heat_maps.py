@@ -9,7 +9,7 @@ from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.precision import nearest_float
 from symsoqn.algebra.series import approximate
 from symsoqn.analysis.measure_values import Scalar, label_of
-from symsoqn.analysis.sweep import Point, Sweep, best_in_words
+from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words
 from symsoqn.errors import InputError
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from symsoqn.analysis.measures import Measures
-from symsoqn.analysis.sweep import Sweep
+from symsoqn.analysis.sweeps.result import Sweep
 from symsoqn.errors import InputError, OutputError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.rates import Rate

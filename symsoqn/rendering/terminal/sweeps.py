@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from symsoqn.analysis.choice import as_number
 from symsoqn.analysis.measure_values import label_of
 from symsoqn.analysis.measures import measures
 from symsoqn.analysis.notebook import column_name
-from symsoqn.analysis.sweep import Point, Sweep, best_in_words, point_text, remarks_on
+from symsoqn.analysis.sweeps.choice import as_number
+from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words, point_text, remarks_on
 from symsoqn.frozen import view
 from symsoqn.model.quantities import Key
 from symsoqn.recursion.decimals.proved import DIGITS

@@ -5,11 +5,11 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from symsoqn.analysis.choice import Choice
-from symsoqn.analysis.grid_points import Outcome, more_closely, run_jobs
-from symsoqn.analysis.grids import GridPoints
 from symsoqn.analysis.measures import Measures, measures
-from symsoqn.analysis.sweep import Point, Sweep
+from symsoqn.analysis.sweeps.choice import Choice
+from symsoqn.analysis.sweeps.grid_points import Outcome, more_closely, run_jobs
+from symsoqn.analysis.sweeps.grids import GridPoints
+from symsoqn.analysis.sweeps.result import Point, Sweep
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain

@@ -8,10 +8,10 @@ from math import prod
 from typing import Any
 
 from symsoqn.analysis.cost import Cost
-from symsoqn.analysis.diagonals import diagonal_values, diagonals_of, has_diagonals
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.measures import Measures, measures
 from symsoqn.analysis.questions import NO_QUESTIONS
+from symsoqn.analysis.sweeps.diagonals import diagonal_values, diagonals_of, has_diagonals
 from symsoqn.errors import LimitError, SymsoqnError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.inventory.dynamics import require_within_limit

@@ -1,0 +1,1 @@
+"""The parts of `sweep`: its points, their measures, the choice among them, and its result."""
