@@ -15,7 +15,7 @@ from symsoqn.analysis.cost import Cost, Prices, coefficients, total_cost
 from symsoqn.analysis.derivatives import differentiated
 from symsoqn.analysis.questions import NO_QUESTIONS, Questions
 from symsoqn.errors import InputError, shortened, suggestion
-from symsoqn.model.interface import Model
+from symsoqn.model.interface import Model, state_text
 from symsoqn.model.quantities import Key, Means
 from symsoqn.notation.symbol_names import matching_name, plain_name
 from symsoqn.recursion.planning.limits import advising
@@ -134,6 +134,19 @@ class MeasureValues:
 def mapped(change: Callable[[Any], Any], value: Any) -> Any:
     """A single value changed, or each of a law."""
     return tuple(map(change, value)) if isinstance(value, tuple) else change(value)
+
+
+def about_passages(result: MeasureValues) -> str:
+    """From where the times count, and which are infinite. Empty if none was asked for."""
+    if not result.questions.events:
+        return ""
+    sentences = [f"The times count from the state ({shortened(state_text(result.questions.start), 300)})."]
+    if result.model.queues:
+        sentences.append("They are those of the reduced chain, in which a demand takes its item at once.")
+    sentences += (
+        f"The event {name} may never happen, so its mean time is infinite." for name in result.unsure
+    )
+    return " ".join(sentences)
 
 
 def label_of(key: Key) -> str:

@@ -15,15 +15,15 @@ from symsoqn.algebra.decimals import checked_digits
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.decimal_measures import decimal_measures
-from symsoqn.analysis.measure_values import MeasureValues, Value, label_of, mapped
+from symsoqn.analysis.measure_values import MeasureValues, Value, about_passages, label_of, mapped
 from symsoqn.analysis.notebook import named_values, typeset
 from symsoqn.analysis.questions import Functions, Questions
 from symsoqn.errors import LimitError, suggestion
 from symsoqn.frozen import Frozen, view
-from symsoqn.model.balance import denominator_name
+from symsoqn.model.balance import about_classes, denominator_name
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import State
-from symsoqn.notation.writing.notebook import data_frame
+from symsoqn.notation.writing.notebook import data_frame, with_remarks
 from symsoqn.recursion.distribution import Distribution
 from symsoqn.recursion.planning.limits import MAX_STATES, require_listable
 from symsoqn.recursion.solution import solution_of
@@ -217,7 +217,8 @@ class Measures(Stored, Frozen, public=True):
 
     def _repr_latex_(self) -> str | None:
         values = {f"{label_of(key)} {key[1] or ''}": value for key, value in self._view.scalars.items()}
-        return typeset(values, denominator_name(self._view.model).name)
+        latex = typeset(values, denominator_name(self._view.model).name)
+        return with_remarks(latex, about_classes(self._view.model), about_passages(self._view))
 
     def _data(self) -> Data:
         exact = self._view

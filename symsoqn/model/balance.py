@@ -1,4 +1,4 @@
-"""The names in a model's formulas, and its balance equations, ready to be written."""
+"""The names in a model's formulas, a remark on its θ, and its balance equations, ready to be written."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import sympy
 from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
+from symsoqn.errors import shortened
 from symsoqn.model.interface import Model, State, state_text
 from symsoqn.notation.names import KAPPA, THETA, THETA_TILDE, stem_and_index, unused_stem
 from symsoqn.notation.symbol_names import name_of, plain_name
@@ -46,6 +47,16 @@ def column_names(model: Model) -> list[str]:
     names = [each.name for each in model.coordinates]
     spare = {THETA: "vartheta", THETA_TILDE: "vartheta_tilde", "decimal": "decimal_"}
     return [unused_stem(spare[name], names) if name in spare else name for name in names]
+
+
+def about_classes(model: Model) -> str:
+    """What a reader must be told of a θ that depends on the initial state. Empty for any other."""
+    if not model.closed_classes:
+        return ""
+    return (
+        "The chain has several closed classes, so this is its long run from the initial state "
+        f"({shortened(state_text(model.initial_states[0]), 300)})."
+    )
 
 
 def probability(state: State, name: str = THETA) -> Atom:

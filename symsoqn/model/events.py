@@ -26,7 +26,7 @@ _CONNECTIVES: dict[str, Callable[..., bool]] = {
     "=>": lambda first, second: not first() or second(),
     "<=>": lambda *parts: reduce(lambda left, right: left == right, (part() for part in parts)),
 }
-_ONLY_PRISM = re.compile(r'[&|?"]|!(?!=)|=>|\bnot\b|\b(?:mod|pow|round|log|func)\s*\(')
+_ONLY_PRISM = re.compile(r'[&|?"]|!(?!=)|=>|\b(?:not|true|false)\b|\b(?:mod|pow|round|log|func)\s*\(')
 _EXAMPLE = "Write a condition such as Y1 = 0 & Y2 > 1, or a formula in the variables and the rates."
 
 
@@ -191,7 +191,7 @@ def state_function(text: str, model: Model, *, event: bool) -> Callable[[State],
         )
     with suppress(InputError):  # two symbols that are written alike cannot be named
         rates = model.vocabulary
-    truths = {*model.truths, *(name for name, each in defined.items() if each.is_truth)}
+    truths = {"true", "false", *model.truths, *(name for name, each in defined.items() if each.is_truth)}
     formula = read_formula(text, {**rates, **defined, **variables}, truths, event=event)
 
     def value(state: State) -> Any:

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import view
-from symsoqn.model.balance import column_names, denominator_name, probability
+from symsoqn.model.balance import about_classes, column_names, denominator_name, probability
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.events import state_function
 from symsoqn.model.interface import State
@@ -19,7 +19,15 @@ from symsoqn.model.quantities import mean_of_table
 from symsoqn.model.rates import Rate
 from symsoqn.model.symbols import OwnSymbols
 from symsoqn.notation.names import THETA
-from symsoqn.notation.writing.notebook import MAX_TERMS, aligned, data_frame, for_pandas, shown, with_value
+from symsoqn.notation.writing.notebook import (
+    MAX_TERMS,
+    aligned,
+    data_frame,
+    for_pandas,
+    shown,
+    with_remarks,
+    with_value,
+)
 from symsoqn.notation.writing.terms import Equation, Formula, alone, term_of
 from symsoqn.recursion.kernel import Weights
 from symsoqn.recursion.mappings import Marginal, StateMap
@@ -245,6 +253,9 @@ class Distribution(StateMap, public=True):
         return data_frame(rows, names)
 
     def _repr_latex_(self) -> str | None:
+        return with_remarks(self._typeset(), about_classes(self._view.model))
+
+    def _typeset(self) -> str | None:
         theta, rest = self._view, "Index it by a state, or call to_pandas()."
         if len(theta.weights.total) > MAX_TERMS:
             summary = rf"$\theta\text{{ on {len(self)} states, with {theta.terms:,} terms in its weights.}}$"

@@ -8,7 +8,7 @@ from symsoqn.analysis.notebook import column_name
 from symsoqn.analysis.sweeps.result import MAIN_MEASURES, Point, Sweep, best_in_words
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
-from symsoqn.model.interface import Model, state_text
+from symsoqn.model.interface import Model
 from symsoqn.model.quantities import Key
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.writing.latex import Latex, escaped
@@ -51,19 +51,6 @@ def sections(result: MeasureValues) -> dict[str, list[tuple[str, Scalar]]]:
 
 def _heading(key: Key, model: Model) -> str:
     return _HEADINGS.get(key[0], "Network" if model.locations else "Expectations").format(key[1])
-
-
-def about_passages(result: MeasureValues) -> str:
-    """From where the times count, and which are infinite. Empty if none was asked for."""
-    if not result.questions.events:
-        return ""
-    sentences = [f"The times count from the state ({shortened(state_text(result.questions.start), 300)})."]
-    if result.model.queues:
-        sentences.append("They are those of the reduced chain, in which a demand takes its item at once.")
-    sentences += (
-        f"The event {name} may never happen, so its mean time is infinite." for name in result.unsure
-    )
-    return " ".join(sentences)
 
 
 def first_solved(result: Sweep) -> MeasureValues | None:

@@ -3,8 +3,7 @@
 from typing import Any
 
 from symsoqn.algebra.quotient import quotient_of
-from symsoqn.errors import shortened
-from symsoqn.model.interface import Model, state_text
+from symsoqn.model.interface import Model
 from symsoqn.model.inventory.general import General
 from symsoqn.notation.writing.terms import term_of
 from symsoqn.notation.writing.text import Plain
@@ -20,16 +19,6 @@ def settings(model: Model, spelling: Plain, general: General | None = None) -> s
     else:
         parts += [spelling.equation(each) for each in formulas.given_rates(model)]
     return ", ".join(parts)
-
-
-def about_classes(model: Model) -> str:
-    """What a reader must be told of a θ that depends on the initial state. Empty for any other."""
-    if not model.closed_classes:
-        return ""
-    return (
-        "The chain has several closed classes, so this is its long run from the initial state "
-        f"({shortened(state_text(model.initial_states[0]), 300)})."
-    )
 
 
 def json_fields(model: Model) -> dict[str, Any]:

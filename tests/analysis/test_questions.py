@@ -27,6 +27,7 @@ RQ = "--model rq --set r=1 --set Q=2 --set lambda=1 --set nu=2".split()
         ("Y1=0 | Y2>0 & Y1=2", lambda a, b: a == 0 or (b > 0 and a == 2)),
         ("Y1=0|Y2=0|W=0", lambda a, b: a * b == 0 or a + b == 5),
         ("!Y1=0 & !(Y2!=1)", lambda a, b: a != 0 and b == 1),
+        ("true", lambda a, b: 1),
         ("Y1>1 => Y2=2", lambda a, b: a <= 1 or b == 2),
         ("Y1>1 <=> Y2=2", lambda a, b: (a > 1) == (b == 2)),
         ("(Y1=0 or Y2=0) and not W=5", lambda a, b: (a == 0) != (b == 0)),
@@ -75,6 +76,7 @@ def test_a_files_labels_formulas_and_rates(tmp_path):
     )
     theta, mu = solve(Chain.from_file(tmp_path / "m.sm")), sympy.Symbol("mu")
     assert theta.probability("up") == theta.probability('!"up" & fast') == 2 * mu / (2 * mu + 1)
+    assert theta.probability("true") == 1
     assert theta.expectation("up ? 0 : speed") == 2 * mu / (2 * mu + 1)
 
 

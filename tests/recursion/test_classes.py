@@ -43,6 +43,7 @@ def split(tmp_path):
 def test_in_python(split):
     assert solve(split).probability("s = 2") == Fraction(3, 4)
     assert "from s = 0" in repr(solve(split))
+    assert all("several closed classes" in each._repr_latex_() for each in (solve(split), measures(split)))
     assert verify(split).holds
     assert [claim.verdict for claim in check(split, "P(s=2) = 3/4\nP(s=1) = 1/2").claims] == [
         "correct",

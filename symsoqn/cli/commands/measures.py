@@ -104,8 +104,10 @@ def measures(
 
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.analysis import measures as analysis
+    from symsoqn.analysis.measure_values import about_passages
     from symsoqn.cli import arguments
     from symsoqn.cli.letters import send_general
+    from symsoqn.model.balance import about_classes
     from symsoqn.model.chain import Chain
     from symsoqn.model.network import network_around
     from symsoqn.notation.symbol_names import plain_name
@@ -113,9 +115,7 @@ def measures(
     from symsoqn.recursion.theorem import mean_paragraphs
     from symsoqn.rendering.exports.csv_tables import measures_csv
     from symsoqn.rendering.exports.json_documents import measures_json
-    from symsoqn.rendering.measure_rows import about_passages
     from symsoqn.rendering.plots import plot as plots
-    from symsoqn.rendering.settings import about_classes
     from symsoqn.rendering.terminal.measures import measures_text
 
     destination = options.destination(format, _FORMATS, full=full)

@@ -50,8 +50,8 @@ def solve(
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.cli import arguments, forms
     from symsoqn.cli.letters import send_general
+    from symsoqn.model.balance import about_classes
     from symsoqn.recursion.theorem import distribution_paragraphs
-    from symsoqn.rendering.settings import about_classes
 
     destination = options.destination(format, _FORMATS, full=full)
     layout.require_use(destination.format, plot)

@@ -1,5 +1,6 @@
 """Typeset mathematics for Jupyter, broken into lines that fit a cell."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from importlib import import_module
@@ -12,7 +13,7 @@ from symsoqn.algebra.quotient import Quotient
 from symsoqn.algebra.series import approximate, is_numeric
 from symsoqn.errors import InputError, OutputError
 from symsoqn.notation.writing.displays import Rows
-from symsoqn.notation.writing.latex import Latex
+from symsoqn.notation.writing.latex import Latex, escaped, is_printable
 from symsoqn.notation.writing.terms import Equation, Formula, Verbatim, alone, term_of
 from symsoqn.notation.writing.widths import Ruler
 
@@ -64,6 +65,25 @@ def aligned(
         return None
     lines += [rf"&\text{{More is left out. {rest}}}"] if is_cut else []
     return r"$$\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}$$"
+
+
+def _for_mathjax(latex: str) -> str:
+    """It runs no command within text, and needs none there for these signs."""
+    for command, sign in (
+        (r"\textless{}", "<"),
+        (r"\textgreater{}", ">"),
+        (r"\textbar{}", "|"),
+        (r"\&", r"}\&\text{"),
+    ):
+        latex = latex.replace(command, sign)
+    return latex
+
+
+def with_remarks(latex: str | None, *remarks: str) -> str | None:
+    """`aligned` equations, with sentences below them."""
+    lines = (line for remark in remarks for line in textwrap.wrap(remark, 90) if is_printable(line))
+    rows = "".join(rf" \\ &\text{{{escaped(line)}}}" for line in lines)
+    return latex and _for_mathjax(latex.replace(r"\end{aligned}$$", rows + r"\end{aligned}$$"))
 
 
 def data_frame(rows: Sequence[Mapping[str, Any]], index: Sequence[str]) -> Any:

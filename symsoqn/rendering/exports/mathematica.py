@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from symsoqn.frozen import view
-from symsoqn.model.balance import probability
+from symsoqn.model.balance import about_classes, probability
 from symsoqn.model.interface import Model, State
 from symsoqn.notation.indexed import Rule
 from symsoqn.notation.names import THETA, THETA_TILDE, is_letter
@@ -21,7 +21,7 @@ from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.rendering import formulas
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import exact_text
-from symsoqn.rendering.settings import about_classes, settings
+from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines
 
 # Of the single letters that a rate may hold, Mathematica has a use for these.

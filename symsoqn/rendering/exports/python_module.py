@@ -9,6 +9,7 @@ from symsoqn.algebra.polynomials import Polynomial
 from symsoqn.algebra.quotient import is_symbol
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import view
+from symsoqn.model.balance import about_classes
 from symsoqn.model.interface import Model, State, state_text
 from symsoqn.notation.indexed import Rule
 from symsoqn.notation.names import THETA_TILDE, unused_stem
@@ -22,7 +23,7 @@ from symsoqn.recursion.solution import Solution
 from symsoqn.recursion.spot_checks import CHECK_MADE
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import decimal
-from symsoqn.rendering.settings import about_classes, settings
+from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines
 
 CHAIN = "a chain"

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Container, Iterable, Mapping, Sequence
 
 from symsoqn.algebra.balls import Digits
-from symsoqn.analysis.measure_values import MeasureValues, Scalar, label_of
+from symsoqn.analysis.measure_values import MeasureValues, Scalar, about_passages, label_of
 from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words, remarks_on
-from symsoqn.model.balance import probability
+from symsoqn.model.balance import about_classes, probability
 from symsoqn.model.interface import Model, State
 from symsoqn.model.inventory.general import General
 from symsoqn.model.quantities import Key
@@ -27,7 +27,6 @@ from symsoqn.rendering.latex.renaming import GENERAL_LETTERS, Renaming, checked_
 from symsoqn.rendering.latex.typesetter import COLUMN_WIDTH, FRAGMENT_WIDTH, Typesetter
 from symsoqn.rendering.measure_rows import (
     Grid,
-    about_passages,
     axis_names,
     first_solved,
     in_latex,
@@ -37,7 +36,7 @@ from symsoqn.rendering.measure_rows import (
     sweep_columns,
 )
 from symsoqn.rendering.paragraphs import nested_paragraph
-from symsoqn.rendering.settings import about_classes, settings
+from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines
 
 TABLE_DIGITS = 4

@@ -2,11 +2,10 @@
 
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.series import is_numeric
-from symsoqn.analysis.measure_values import MeasureValues
+from symsoqn.analysis.measure_values import MeasureValues, about_passages
 from symsoqn.notation.writing.terms import Equation, Verbatim, alone, term_of
 from symsoqn.rendering.formulas import decimal, exact_text
 from symsoqn.rendering.measure_rows import (
-    about_passages,
     in_words,
     sections,
 )

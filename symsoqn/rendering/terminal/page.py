@@ -3,12 +3,13 @@
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
+from symsoqn.model.balance import about_classes
 from symsoqn.model.interface import Model
 from symsoqn.notation.writing.line_breaking import break_lines
 from symsoqn.notation.writing.terms import Atom, Equation
 from symsoqn.notation.writing.text import Ascii, Unicode
 from symsoqn.rendering import formulas
-from symsoqn.rendering.settings import about_classes, settings
+from symsoqn.rendering.settings import settings
 
 Lines = Iterator[str]
 

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from symsoqn.checking.results import Check, Claim, Note
 from symsoqn.errors import shortened
 from symsoqn.frozen import view
-from symsoqn.rendering.settings import about_classes, settings
+from symsoqn.model.balance import about_classes
+from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines, Page
 
 _MARGIN = 12
