@@ -15,6 +15,7 @@ from symsoqn.model.interface import Model, State
 from symsoqn.model.rules.operations import FUNCTIONS, OPERATORS, Undefined, from_sympy
 from symsoqn.notation.reading import tree
 from symsoqn.notation.reading.tree import Node
+from symsoqn.notation.symbol_names import name_of
 
 Lookup = Callable[[str], Any]
 
@@ -26,7 +27,9 @@ _CONNECTIVES: dict[str, Callable[..., bool]] = {
     "=>": lambda first, second: not first() or second(),
     "<=>": lambda *parts: reduce(lambda left, right: left == right, (part() for part in parts)),
 }
-_ONLY_PRISM = re.compile(r'[&|?"]|!(?!=)|=>|\b(?:not|true|false)\b|\b(?:mod|pow|round|log|func)\s*\(')
+_ONLY_PRISM = re.compile(
+    r'[&|?"]|!(?!=)|=>|\b(?:not|true|false)\b|\b(?:floor|ceil|round|mod|pow|log|func)\s*\('
+)
 _EXAMPLE = "Write a condition such as Y1 = 0 & Y2 > 1, or a formula in the variables and the rates."
 
 
@@ -51,7 +54,7 @@ def _value(node: Node, lookup: Lookup) -> Any:
     def number(part: Node) -> Any:
         if free := getattr(value := of(part), "free_symbols", None):
             raise Undefined(
-                f"{min(map(str, free))} is a symbol, and cannot be compared or rounded. Give it a number"
+                f"{min(map(name_of, free))} is a symbol, and cannot be compared or rounded. Give it a number"
             )
         return value
 
@@ -147,7 +150,7 @@ def _check(node: Node, known: Collection[str], truths: Container[str], is_condit
         raise FormulaError("This chain of conditions can be read in two ways. Add brackets.", node.offset)
     if is_condition and not is_event(node, truths):
         raise FormulaError(
-            "An event is a condition such as Y1 = 0 & Y2 > 1, and this is a number.", node.offset
+            "An event is a condition, and this is a number. Compare it with =, < or >.", node.offset
         )
     name = node.name if isinstance(node, tree.Call) else ""
     for place, part in enumerate(tree.children(node)):

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symsoqn import Chain, FormulaError, InputError, Network, measures, solve
+from symsoqn.model.rules.operations import FUNCTIONS
 from tests import oracle
 from tests.recursion.test_classes import TABLES, VALUES, in_numbers
 
@@ -66,6 +67,13 @@ def test_both_languages(text, function):
 def test_bad_events(text, message):
     with pytest.raises(FormulaError, match=message):
         solve(Network((1, 1))).probability(text)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_function_of_prism_works_alone(name):
+    arguments = ["4", "2"][: FUNCTIONS[name][0]]
+    expected = {"min": 2, "pow": 16, "mod": 0, "log": 2}.get(name, 4)
+    assert solve(NETWORK).expectation(f"{name}({','.join(arguments)})") == expected
 
 
 def test_a_files_labels_formulas_and_rates(tmp_path):
