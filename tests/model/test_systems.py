@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symsoqn import Chain, measures, report
+from symsoqn import Chain, InputError, measures, report
 
 # Each module turns its own bit over, by an action at a rate.
 COMMANDS = {"A": {"a": 2, "b": 3, "": 1}, "B": {"a": 5, "c": 7}, "C": {"a": 11, "b": 13, "c": 17}}
@@ -70,6 +70,16 @@ def test_each_operator(read, system):
 def test_the_default_and_the_word_as_a_name(read):
     assert read(MODULES + 'system "all" A || B || C endsystem').transitions == read(MODULES).transitions
     assert read(MODULES.replace("module A", "module system")).transitions == read(MODULES).transitions
+
+
+def test_blocks_that_name_each_other(read):
+    blocks = 'system "pair" A ||| B endsystem system "pair"/{a} || C endsystem'
+    assert (
+        read(MODULES + blocks).transitions == read(MODULES + "system (A|||B)/{a} || C endsystem").transitions
+    )
+    for faulty in ('system "x" "x" || A endsystem', "system A||B||C endsystem system A|||B|||C endsystem"):
+        with pytest.raises(InputError, match="system block"):
+            read(MODULES + faulty)
 
 
 def test_the_appendix_says_which_rules_meet(read, tex):

@@ -1,11 +1,12 @@
 """Which commands take effect together, by PRISM's process algebra: the operators of a system block."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import product
 from math import prod
 
-from symsoqn.errors import suggestion
-from symsoqn.model.rules.syntax import ModelError, Program, Spot, Term
+from symsoqn.errors import shortened, suggestion
+from symsoqn.model.rules.syntax import ModelError, Program, Spot, System, Term
 
 MAX_WAYS = 100_000
 MAX_DEPTH = 100
@@ -14,13 +15,42 @@ Partners = tuple[tuple[str, str], ...]  # modules, each with the action that its
 Ways = dict[str, list[Partners]]  # for each action of the whole; "" is no action
 
 
+def joined(blocks: Sequence[System]) -> Term | None:
+    """The block that no other names, with each name in quotes replaced by that block."""
+    if not blocks:
+        return None
+    used = {part.value for each in blocks for part in each.composition.walk() if part.kind == "block"}
+    whole = next((each for each in blocks if each.name not in used), blocks[0])
+    waiting = [each for each in blocks if each is not whole]
+
+    def written_out(part: Term, depth: int) -> Term:
+        if depth > MAX_DEPTH:
+            raise ModelError(
+                part.spot, f"The system is nested past the limit of {MAX_DEPTH}. Use fewer brackets."
+            )
+        if part.kind != "block":
+            return part._replace(parts=tuple(written_out(each, depth + 1) for each in part.parts))
+        if (block := next((each for each in waiting if each.name == part.value), None)) is None:
+            raise ModelError(
+                part.spot,
+                f'There is no unused system block "{shortened(part.value)}". Define each, and use it once.',
+            )
+        waiting.remove(block)
+        return written_out(block.composition, depth + 1)
+
+    system = written_out(whole.composition, 0)
+    for block in waiting:
+        raise ModelError(block.spot, "This system block is no part of the other. Keep one, or name it there.")
+    return system
+
+
 def ways_of(program: Program) -> Ways:
     """Without a system block, all modules are joined by ||."""
     if (system := program.system) is None:
         modules = tuple(Term("module", name, (), each.spot) for name, each in program.modules.items())
-        return _ways(Term("||", None, modules, Spot(1, 1)), program, 0)
+        return _ways(Term("||", None, modules, Spot(1, 1)), program)
     _check_names(system, program)
-    return _ways(system, program, 0)
+    return _ways(system, program)
 
 
 def actions_of(program: Program) -> set[str]:
@@ -55,16 +85,12 @@ def _check_names(system: Term, program: Program) -> None:
         )
 
 
-def _ways(system: Term, program: Program, depth: int) -> Ways:
-    if depth > MAX_DEPTH:
-        raise ModelError(
-            system.spot, f"The system is nested past the limit of {MAX_DEPTH}. Use fewer brackets."
-        )
+def _ways(system: Term, program: Program) -> Ways:
     if system.kind == "module":
         return {
             each.action: [((system.value, each.action),)] for each in program.modules[system.value].commands
         }
-    parts = [_ways(part, program, depth + 1) for part in system.parts]
+    parts = [_ways(part, program) for part in system.parts]
     names = (
         dict(system.value)
         if system.kind == "rename"

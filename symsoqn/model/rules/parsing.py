@@ -81,8 +81,8 @@ class _Builder(Transformer[Token, list[Any]]):
     def initial(self, condition: Term) -> Term:
         return condition
 
-    def system(self, word: Token, _: Token | None, composition: Term) -> syntax.System:
-        return syntax.System(composition, _spot(word))
+    def system(self, word: Token, name: Token | None, composition: Term) -> syntax.System:
+        return syntax.System(name and name[1:-1], composition, _spot(word))
 
     def composed(self, first: Term, *rest: Term) -> Term:
         for sign in rest[::2]:
@@ -99,6 +99,9 @@ class _Builder(Transformer[Token, list[Any]]):
 
     def component(self, name: Token) -> Term:
         return Term("module", str(name), (), _spot(name))
+
+    def reference(self, name: Token) -> Term:
+        return Term("block", name[1:-1], (), _spot(name))
 
     def hide(self, part: Term, actions: tuple[str, ...]) -> Term:
         return Term("hide", actions, (part,), part.spot)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from symsoqn.errors import suggestion
+from symsoqn.model.rules.composition import joined
 from symsoqn.model.rules.parsing import CTMC, items_of
 from symsoqn.model.rules.syntax import (
     Assignment,
@@ -49,10 +50,7 @@ def program_of(text: str) -> Program:
             if program.initial:
                 raise ModelError(item.spot, "This is the second init block. Keep one.")
             program.initial = item
-        elif isinstance(item, System):
-            if program.system:
-                raise ModelError(item.spot, "This is the second system block. Join them with brackets.")
-            program.system = item.composition
+    program.system = joined([item for item in items if isinstance(item, System)])
     originals = {item.name: item for item in items if isinstance(item, Module)}
     _check_size([item for item in items if isinstance(item, Module | Copy)], originals)
     for item in items:
