@@ -79,8 +79,13 @@ class MeasureValues:
 
     @property
     def scalars(self) -> dict[Key, Scalar]:
-        """All but the laws."""
-        return {key: value for key, value in self.values.items() if not isinstance(value, tuple)}
+        """All but the laws, and the probability 1 of an event that has a mean time."""
+        sure = {("ever", None, name) for part, _, name in self.values if part == "time_to"}
+        return {
+            key: value
+            for key, value in self.values.items()
+            if not isinstance(value, tuple) and key not in sure
+        }
 
     @property
     def unsure(self) -> list[str]:
@@ -140,11 +145,14 @@ def about_passages(result: MeasureValues) -> str:
     """From where the times count, and which are infinite. Empty if none was asked for."""
     if not result.questions.events:
         return ""
-    sentences = [f"The times count from the state ({shortened(state_text(result.questions.start), 300)})."]
+    start, subject = (
+        shortened(each, 300) for each in (state_text(result.questions.start), result.model.subject)
+    )
+    sentences = [f"The times count from the state ({start}) of {subject}."]
     if result.model.queues:
         sentences.append("They are those of the reduced chain, in which a demand takes its item at once.")
     sentences += (
-        f"The event {name} may never happen, so its mean time is infinite." for name in result.unsure
+        f"The event {name} is not sure to happen, so its mean time is infinite." for name in result.unsure
     )
     return " ".join(sentences)
 

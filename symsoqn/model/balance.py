@@ -55,7 +55,7 @@ def about_classes(model: Model) -> str:
         return ""
     return (
         "The chain has several closed classes, so this is its long run from the initial state "
-        f"({shortened(state_text(model.initial_states[0]), 300)})."
+        f"({shortened(state_text(model.initial_states[0]), 300)}) of {shortened(model.subject, 300)}."
     )
 
 

@@ -117,12 +117,10 @@ class GridPoints:
             if len(found) > MAX_POINTS or count > MAX_CANDIDATES:
                 raise _too_many()
         if not found:
-            which = (
-                f"meets {' and '.join(map(shortened, self.assumptions))}" if self.assumptions else "is left"
-            )
-            raise InputError(
-                f"No point of the grid {which}. Widen the ranges, and give each from low to high."
-            )
+            if not self.assumptions:
+                raise InputError("The ranges are empty. Give each from low to high.")
+            conditions = " and ".join(map(shortened, self.assumptions))
+            raise InputError(f"No point of the grid meets {conditions}. Check that, or widen the ranges.")
         return found
 
     def on_edge(self, point: Sequence[Any], least: int) -> bool:

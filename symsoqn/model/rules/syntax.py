@@ -24,7 +24,8 @@ class ModelError(InputError):
 
 class Term(NamedTuple):
     """`kind` is value, name, call, prefixed, choice, or chain, whose `value` lists its operators. In a
-    system block it is module, block, ||, |||, or else |[]|, hide or rename, whose `value` lists the actions."""
+    system block it is module, block, ||, |||, or else |[]|, hide or rename, whose `value` lists
+    the actions."""
 
     kind: str
     value: Any

@@ -170,7 +170,8 @@ class Appendix(Results):
     @cached_property
     def balance_equations(self) -> str:
         model = self._model
-        states = [state for state in self._states if state not in model.transient]
+        # That of an absorbing state would read 0 = 0.
+        states = [state for state in self._states if state not in model.transient and model.outgoing[state]]
         labels = (
             f"s{place}" if model.spelled_states else state_text(state).replace("-", "m").replace(",", "-")
             for place, state in enumerate(states, 1)
