@@ -1,16 +1,18 @@
 """Exact derivatives. A rate that has a value gets a symbol added, which is set to zero afterwards."""
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 import sympy
 
-from symsoqn.algebra.quotient import Quotient, quotient_of
+from symsoqn.algebra.quotient import Quotient, Ring, quotient_of
+from symsoqn.algebra.vanishing import is_zero
 
 
 def differentiated(value: Quotient, by: Iterable[sympy.Symbol], zeros: Iterable[sympy.Symbol]) -> Quotient:
     if not value.is_rational:
-        return quotient_of(value.expression().diff(*by).subs(dict.fromkeys(zeros, 0)))
+        return quotient_of(reduce(sympy.diff, by, value.expression()).subs(dict.fromkeys(zeros, 0)))
     generators = value.ring.generators
     for symbol in by:
         value = value.derivative(symbol) if symbol in generators else value * 0
@@ -18,3 +20,13 @@ def differentiated(value: Quotient, by: Iterable[sympy.Symbol], zeros: Iterable[
     return (
         value.ring.quotient(value.numerator.subs(places), value.denominator.subs(places)) if places else value
     )
+
+
+def is_limit(value: Quotient, nudged: Quotient, zeros: Iterable[sympy.Symbol]) -> bool:
+    """Whether `nudged` tends to the value as the `zeros` do to zero."""
+    try:
+        limit = differentiated(nudged, (), zeros)
+    except ZeroDivisionError:
+        return False
+    ring = Ring.spanning([*value.ring.generators, *limit.ring.generators])
+    return is_zero(ring.embed(value) - ring.embed(limit), "A measure")

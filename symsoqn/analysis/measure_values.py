@@ -12,7 +12,7 @@ import sympy
 from symsoqn.algebra.balls import Digits
 from symsoqn.algebra.quotient import Quotient, Ring, free_symbols
 from symsoqn.analysis.cost import Cost, Prices, coefficients, total_cost
-from symsoqn.analysis.derivatives import differentiated
+from symsoqn.analysis.derivatives import differentiated, is_limit
 from symsoqn.analysis.questions import NO_QUESTIONS, Questions
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.interface import Model, state_text
@@ -121,6 +121,17 @@ class MeasureValues:
         start = MeasureValues.of(
             solution_of(model, self.limit), self.cost, self.questions.on(model), self.limit
         )
+        # A rate that leaves 0 opens new moves, and may change where the chain ends.
+        if model.transitions.keys() != self.model.transitions.keys():
+            here: Any = MeasureValues.of(
+                solution_of(self.model, self.limit), self.cost, self.questions, self.limit
+            ).scalars
+            near: Any = start.scalars
+            if here.keys() != near.keys() or not all(is_limit(here[key], near[key], nudges) for key in here):
+                raise InputError(
+                    f"There is no derivative by {' and '.join(by)} here, as the measures jump when a rate "
+                    "leaves 0. Give it a positive value, or leave it a symbol."
+                )
         return self._differentiated(start, by, [symbols[name] for name in by], nudges)
 
     def _differentiated(

@@ -83,3 +83,19 @@ def test_json_and_the_prism_export_keep_the_initial_state(cli, split, tmp_path):
     cli(*"generator --model split.sm -o copy.sm".split())
     assert solve(Chain.from_file(tmp_path / "copy.sm"))[2,] == Fraction(3, 4)
     assert r"\text{class of }(2)) &= \frac{3}{4}" in report(split)
+
+
+@pytest.mark.parametrize(
+    ("commands", "slope"),
+    [
+        ("[] s=0 -> 1:(s'=1) + 1:(s'=2); [] s=2 -> eps:(s'=1);", None),
+        ("[] s=0 -> 1:(s'=2); [] s=2 -> 1:(s'=0) + eps:(s'=1);", None),
+        ("[] s=0 -> 1:(s'=1) + eps:(s'=2);", 1),
+    ],
+)
+def test_no_derivative_is_given_where_the_measures_jump(tmp_path, commands, slope):
+    (tmp_path / "m.sm").write_text(f"ctmc const double eps = 0; module m s : [0..2]; {commands} endmodule")
+    chain = Chain.from_file(tmp_path / "m.sm")
+    assert slope is None or measures(chain).derivative("eps").means.s == slope
+    with pytest.raises(InputError, match="jump"):
+        measures(chain, time_to="s=1" if slope else ()).derivative("eps")
