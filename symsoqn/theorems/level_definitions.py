@@ -1,16 +1,19 @@
 """The printed level recursion defines numbers, and its θ sums to 1, for every b1 and b2."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 import sympy
 from sympy.core.function import AppliedUndef
 
 from symsoqn.algebra.indices import Case
 from symsoqn.model.inventory.regions import is_state
-from symsoqn.notation.indexed import Paragraph
+from symsoqn.notation.indexed import Expression, Paragraph, Rule
 from symsoqn.notation.names import THETA
 from symsoqn.recursion.levels import statement
+from symsoqn.theorems import lemmas
 from symsoqn.theorems.level_setting import LevelSetting, Residuals, Trial, first_of
 from symsoqn.theorems.proof import Failure, failure_of
 from symsoqn.theorems.sequences.sums import Summand, summands, terms_used
@@ -23,33 +26,81 @@ _THETA = sympy.Function(THETA)
 def is_defined(setting: LevelSetting) -> Failure | None:
     """Each term of the distribution and of the means is defined once, from defined terms, and not in a
     circle."""
+    names = setting.names
+    distribution, means = statement.distribution(names), statement.means(names)
+    if distribution[0] != means[0]:  # an appendix prints it once
+        return Failure(
+            "the first paragraph of the means, which is not the theorem's", setting.meaning.of(names.nu)
+        )
+    shared = names.last, names.u(0, 0), names.v(0, 0), *[names.c(0)] * (not setting.general.has_equal_stocks)
     return (
-        _constants(setting, statement.distribution(setting.names))
-        or _constants(setting, statement.means(setting.names))
+        _left_sides(
+            setting,
+            distribution,
+            *shared,
+            names.x,
+            names.a,
+            names.f,
+            names.y,
+            names.s,
+            names.total,
+            names.full,
+        )
+        or _left_sides(
+            setting, means, *shared, names.arm_reward, names.g, names.h, names.detour, names.t, names.mean
+        )
         or _sequences(setting, Definitions(setting.distribution), len(setting.distribution))
         or _sequences(setting, setting.rewards, len(setting.means) - 1)
+        or _letters(setting, Definitions(setting.means).all[-1])
     )
 
 
-def _constants(setting: LevelSetting, paragraphs: list[Paragraph]) -> Failure | None:
-    """No letter has two values, and the last level is the one that the other steps assume."""
-    meaning, names = setting.meaning, setting.names
-    rules = [rule for paragraph in paragraphs for rule in paragraph.rules if rule.left.kind != "call"]
+def _stem(term: Expression) -> object:
+    return (term.parts[0] if term.kind == "call" else term).parts[0]
+
+
+def _rules(*paragraphs: Paragraph) -> list[Rule]:
+    return [rule for paragraph in paragraphs for rule in paragraph.rules]
+
+
+def _left_sides(setting: LevelSetting, paragraphs: list[Paragraph], *allowed: Expression) -> Failure | None:
+    """Only the `allowed` names are defined, and a constant just once. The last level is the one that the
+    other steps assume."""
+    meaning, names, rules = setting.meaning, setting.names, _rules(*paragraphs)
+    constants = names.total, names.last, names.mean
+    counts = Counter(_stem(rule.left) for rule in rules)
     for rule in rules:
-        if rule.ranges or rule.left not in (names.total, names.last):
-            return Failure("a letter that cannot be defined so", meaning.of(rule.left))
-    for left, count in Counter(rule.left for rule in rules).items():
-        if count > 1:
-            return Failure("a letter that is defined twice", meaning.of(left))
+        is_constant = rule.left.kind != "call" or _stem(rule.left) in map(_stem, constants)
+        if _stem(rule.left) not in map(_stem, allowed) or (
+            is_constant and (rule.ranges or rule.left not in constants)
+        ):
+            return Failure("a term that cannot be defined here", meaning.of(rule.left))
+        if is_constant and counts[_stem(rule.left)] > 1:
+            return Failure("a letter that is defined twice", meaning.of(rule.left))
     last = next((rule.right for rule in rules if rule.left == names.last), names.last)
-    return failure_of(meaning.of(last) - sympy.Min(*setting.general.plain_stocks), "the last level")
+    gap = meaning.of(last) - sympy.Min(*setting.general.plain_stocks)
+    return failure_of(gap, "the last level") or first_of(map(setting.range_failure, rules))
+
+
+def _letters(setting: LevelSetting, own: Definition) -> Failure | None:
+    """Each is a rate, a base stock or an index of the left side. Only θ may use the total."""
+    general, meaning = setting.general, setting.meaning
+    rates = general.rate("nu"), general.rate("lambda", "1"), general.rate("lambda", "2")
+    known = {*general.plain_stocks, *map(meaning.of, rates), *own.left.free_symbols & {n, k}}
+    known |= {meaning.of(setting.names.total)} if own.left.func == _THETA else set()
+    used = sympy.Tuple(own.right, own.condition).free_symbols
+    used |= (
+        set()
+        if own.left in map(meaning.of, (setting.names.total, setting.names.mean))
+        else own.left.free_symbols
+    )
+    for letter in sorted(used - known, key=str):
+        return Failure(f"a letter with no value in the definition of {own.left}", letter)
+    return None
 
 
 def _sequences(setting: LevelSetting, definitions: Definitions, printed: int) -> Failure | None:
     """The first `printed` definitions are examined, and the others are given."""
-    general, total = setting.general, setting.meaning.of(setting.names.total)
-    rates = [general.rate("nu"), general.rate("lambda", "1"), general.rate("lambda", "2")]
-    known = {*general.plain_stocks, *map(setting.meaning.of, rates)}
     uses: dict[Use, None] = {}
 
     def trial(own: Definition, term: sympy.Expr, where: sympy.Basic, u: Unfolding, _: Case) -> Residuals:
@@ -60,10 +111,9 @@ def _sequences(setting: LevelSetting, definitions: Definitions, printed: int) ->
         return iter(())
 
     for own in definitions.all[:printed]:
-        # Only θ may use the total, and nothing uses θ, so the total is part of no circle.
-        letters = known | (own.left.free_symbols & {n, k}) | ({total} if own.left.func == _THETA else set())
-        for letter in sorted(sympy.Tuple(*own).free_symbols - letters - {own.left}, key=str):
-            return Failure(f"a letter with no value in the definition of {own.left}", letter)
+        if failure := _letters(setting, own):
+            return failure
+        # Nothing uses θ, so the total is part of no circle either.
         if own.right.has(_THETA, own.left):
             return Failure("a definition that rests on itself", own.left)
         terms = dict.fromkeys([*terms_used(own.left), *terms_used(own.right)])
@@ -78,20 +128,36 @@ def is_positive(setting: LevelSetting) -> Failure | None:
     names = setting.names
     known = {names.u(0, 0): "positive", names.v(0, 0): "nonnegative", names.c(0): "nonnegative"}
     signs = {setting.meaning.of(term, j).func: sign for term, sign in known.items() for j in (1, 2)}
+
+    def has_sign(formula: sympy.Expr, sign: str, usual: str) -> bool:
+        formula = formula.replace(sympy.Sum, lambda summand, *_: summand)
+        terms = {
+            call: sympy.Dummy(**{signs.get(call.func, usual): True}) for call in formula.atoms(AppliedUndef)
+        }
+        letters = {symbol: sympy.Dummy(positive=True) for symbol in formula.free_symbols - {n, k}}
+        return bool(getattr(formula.xreplace(terms | letters), f"is_{sign}"))
+
     for equations, usual in ((setting.distribution, "nonnegative"), (setting.means, "real")):
         for equation, _ in equations:
-            right = equation.rhs.replace(sympy.Sum, lambda summand, *_: summand)
-            terms = {
-                call: sympy.Dummy(**{signs.get(call.func, usual): True}) for call in right.atoms(AppliedUndef)
-            }
-            letters = {symbol: sympy.Dummy(positive=True) for symbol in right.free_symbols - {n, k}}
-            if not getattr(right.xreplace(terms | letters), f"is_{signs.get(equation.lhs.func, usual)}"):
+            if not has_sign(equation.rhs, signs.get(equation.lhs.func, usual), usual):
                 return Failure(f"the sign of {equation.lhs}", equation.rhs)
+    # Divisors are taken as they are printed, since SymPy cancels.
+    parts = statement.distribution, statement.means, lemmas.proof_in_words, lemmas.means_in_words
+    for rule in _rules(*(paragraph for part in parts for paragraph in part(names))):
+        for divisor, j in product([*_divisors(rule.left), *_divisors(rule.right)], (1, 2)):
+            if not has_sign(setting.in_sympy(divisor, j), "positive", "real"):
+                return Failure("a divisor that may be zero", setting.in_sympy(divisor, j))
 
     def start(u: Unfolding, _: Case) -> Residuals:
         yield "the weight of the full state", u.unfolded(first := setting.term(names.x, 1, 0), first) - 1
 
     return setting.failure(start, setting.weights)
+
+
+def _divisors(formula: Expression) -> Iterator[Expression]:
+    if formula.kind == "ratio" or (formula.kind == "power" and formula.parts[1].kind != "number"):
+        yield formula.parts[formula.kind == "ratio"]
+    yield from (each for part in formula.parts if isinstance(part, Expression) for each in _divisors(part))
 
 
 def sums_to_one(setting: LevelSetting) -> Failure | None:

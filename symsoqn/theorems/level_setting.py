@@ -1,7 +1,7 @@
 """The printed definitions of the level recursion in SymPy, and the way to try a claim in every case."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -109,6 +109,19 @@ class LevelSetting:
         values = {n: sympy.S(level), k: sympy.S(place)}
         return all(u.holds(self.in_sympy(each, j), values) for each in (self.names.levels, *rule.ranges))
 
+    def range_failure(self, rule: Rule) -> Failure | None:
+        """Every rule is meant for the levels only. So a range that is printed for n must lie within them."""
+        own = [each for each in rule.ranges if each.has(statement.n) and not each.has(statement.k)]
+
+        def trial(j: int, u: Unfolding, _: Case) -> Residuals:
+            if all(u.holds(self.in_sympy(each, j)) for each in own) and not u.holds(
+                self.in_sympy(self.names.levels, j)
+            ):
+                raise Unproved("a range that goes beyond the levels", self.in_sympy(rule.left, j))
+            return iter(())
+
+        return first_of(self.failure(partial(trial, j), self.weights) for j in (1, 2) if own)
+
     def lemma(self, u: Unfolding, rules: Sequence[Rule], j: int, level: Any, place: Any = k) -> sympy.Expr:
         """The left side less the right of the rule that applies here, which is 0. If none does, 0 itself."""
         for rule in rules:
@@ -166,7 +179,11 @@ class LevelSetting:
                 if self.applies(u, rule, j, n):
                     yield what, reduce(u, self.lemma(u, [rule], j, n), j)
 
-            return self.failure(defined, definitions) or self.failure(true, definitions)
+            return (
+                self.range_failure(rule)
+                or self.failure(defined, definitions)
+                or self.failure(true, definitions)
+            )
 
         instances = {
             tuple(self.in_sympy(each, j) for each in (*rule[:2], *rule.ranges)): (rule, j)

@@ -110,6 +110,16 @@ MISPRINTED_THEOREM = {
     "s from a, in a circle": ("levels-defined", S.s(n), put(S.y, S.a)),
     "v from the next v": ("levels-defined", S.v(n, k), put(S.v(n, k - 1), S.v(n, k + 1))),
     "a letter with no value": ("levels-defined", S.x(0), becomes(k)),
+    "a stock in the mean": ("levels-defined", S.mean, put(S.t(0), S.t(S.b1 - named("k", "1")))),
+    "θ among the means": ("levels-defined", S.t(n), lambda rule: [rule, Rule(S.full, ONE)]),
+    "C among the means": ("levels-defined", S.t(n), lambda rule: [rule, Rule(S.total, ONE)]),
+    "a value for min": ("levels-defined", S.x(0), lambda rule: [rule, Rule(named("min")(S.b1, S.b2), ONE)]),
+    "x from level −1": ("levels-defined", S.x(n + 1), over(-1, "<=", n, "<", S.last)),
+    "a zero that cancels": (
+        "levels-positive",
+        S.s(n),
+        lambda rule: becomes(S.c(n) * rule.right / S.c(n))(rule),
+    ),
     "G over zero": ("levels-positive", S.detour(n), put(S.nu, S.v(n, 0))),
 }
 
@@ -151,6 +161,7 @@ MISPRINTED_PROOF = {
     "the flows past the end": ("levels-flow", "flow", 0, over(0, "<", k, "<=", S.length + 1)),
     "5λ in the gap": ("levels-cut", "gaps", 0, put(2 * S.own, 5 * S.own)),
     "the cut at the wrong rate": ("levels-cut", "cut", 0, put(S.c(n), S.own)),
+    "the cut from level −1": ("levels-cut", "cut", 0, over(-1, "<=", n, "<", S.last)),
     "the top corner with deliveries": ("levels-corners", "corners", 1, over(0, "<=", n, "<", S.last)),
     "a corner left out": ("levels", "corners", 2, lambda rule: []),
     "a reward without G": ("levels-means", "arm_rewards", 1, put(S.detour(n), ONE)),
