@@ -1,6 +1,7 @@
 """Chains from PRISM files and from rules, against rates that are written out by hand."""
 
 import json
+import math
 import pickle
 from fractions import Fraction
 from unittest import mock
@@ -154,6 +155,24 @@ def test_a_copy_renames_functions_too(read, rate):
         module a x : [0..1]; [] x=0 -> {rate} : (x'=1); [] x=1 -> 1 : (x'=0); endmodule
         module b = a [x=y, min=max] endmodule"""
     assert dict(measures(read(text)).means) == {"x": Fraction(1, 2), "y": Fraction(3, 4)}
+
+
+def test_a_constant_may_have_the_name_of_a_function(read):
+    text = """ctmc const max = 1; const most = 2;
+        module a x : [0..max]; [] x<max -> 1 : (x'=x+1); [] x>0 -> 1 : (x'=max(x-1,0)); endmodule
+        module b = a [x=y, max=most] endmodule"""
+    assert measures(read(text)).means.y == 1
+    with pytest.raises(InputError, match="mod is a function"):
+        read(text.replace("max=most", "mod=mni"))
+
+
+def test_a_recursion_that_cancels_is_not_too_long(read):
+    steps = "".join(f"const double c{n} = a*c{n - 1}/({n} + a*c{n - 1});" for n in range(1, 14))
+    chain, terms = (
+        read(f"ctmc const double a; const double c0 = 1; {steps} {SWITCH.format('c13')}"),
+        [Fraction(2**n, math.factorial(n)) for n in range(14)],
+    )
+    assert oracle.fraction(chain.transitions[(0,), (1,)], a=2) == terms[-1] / sum(terms)
 
 
 def test_an_endless_chain_is_refused():

@@ -68,8 +68,13 @@ def test_each_operator(read, system):
 
 
 def test_the_default_and_the_word_as_a_name(read):
-    assert read(MODULES + 'system "all" A || B || C endsystem').transitions == read(MODULES).transitions
-    assert read(MODULES.replace("module A", "module system")).transitions == read(MODULES).transitions
+    assert (
+        read(MODULES + 'system "all" A /* ; */ || B || C endsystem').transitions == read(MODULES).transitions
+    )
+    assert (
+        read(MODULES.replace("module A", "module system") + "// endsystem").transitions
+        == read(MODULES).transitions
+    )
 
 
 def test_blocks_that_name_each_other(read):

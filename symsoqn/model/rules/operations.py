@@ -3,15 +3,21 @@ or a SymPy expression if it holds a symbol or is irrational."""
 
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpq
 
+from symsoqn.algebra.quotient import quotient_of
+from symsoqn.errors import LimitError
+
 MAX_BITS = 100_000  # of a power
 MAX_VALUE_BITS = 400_000  # of any value; a symbol or an operator counts as 10
 MAX_DEPTH = 100
+CANCELLED_BITS = range(20_000, 80_000)  # a shorter value need not be cancelled, and a longer takes too long
+MAX_CANCELLED_TERMS = 1_000
 MAX_LOGARITHM_DEPTH = 10
 
 
@@ -46,12 +52,25 @@ def _size(value: sympy.Expr) -> tuple[int, int]:
     return 10 + times * sum(bits for bits, _ in sizes), 1 + max((depth for _, depth in sizes), default=0)
 
 
+@lru_cache(maxsize=256)
+def _cancelled(value: sympy.Expr) -> sympy.Expr:
+    """In lowest terms, if that is shorter. A recursion such as Erlang's only looks long."""
+    with suppress(LimitError, ZeroDivisionError):
+        if (lowest := quotient_of(value)).size <= MAX_CANCELLED_TERMS:
+            shorter = lowest.expression()
+            return shorter if _size(value)[1] > MAX_DEPTH or _size(shorter) < _size(value) else value
+    return value
+
+
 def bounded(value: Any) -> Any:
     """The value, unless it is too long. A few dozen products can square a constant past all memory."""
     if isinstance(value, int | fmpq):
         bits, depth = value.bit_length() if isinstance(value, int) else value.height_bits(), 0
     else:
         bits, depth = _size(value)
+        if bits < CANCELLED_BITS.stop and (bits in CANCELLED_BITS or depth > MAX_DEPTH):
+            bits, depth = _size(value := _cancelled(value))
+            value = from_sympy(value)
     if bits > MAX_VALUE_BITS or depth > MAX_DEPTH:
         raise Undefined(
             f"This value is past the limit of {MAX_VALUE_BITS:,} bits or {MAX_DEPTH} nested operations"

@@ -210,7 +210,9 @@ def _misplaced(error: UnexpectedToken, text: str) -> ModelError:
             f"command a rate.",
         )
     if token == "system":
-        return ModelError(_spot(token), "This block has no end. Close it with endsystem.")
+        return ModelError(
+            _spot(token), "This block has no end. Close it with endsystem, and put no semicolon in it."
+        )
     for word in {token, *before.split()[-1:]} & _UNSUPPORTED.keys():
         return ModelError(_spot(token), f"'{word}' is not supported. {_UNSUPPORTED[word]}")
     if token in ("^", "=>") and re.search(r"[\w)]$", before):

@@ -6,6 +6,7 @@ from typing import Any
 
 from symsoqn.errors import suggestion
 from symsoqn.model.rules.composition import joined
+from symsoqn.model.rules.operations import FUNCTIONS
 from symsoqn.model.rules.parsing import CTMC, items_of
 from symsoqn.model.rules.syntax import (
     Assignment,
@@ -143,7 +144,8 @@ def written_out(term: Term, program: Program, renaming: Mapping[str, str] = {}) 
                 f"levels. Shorten it.",
             )
         if each.kind != "name":
-            value = renaming.get(each.value, each.value) if each.kind == "call" else each.value
+            is_function = each.kind == "call" and renaming.get(each.value) in FUNCTIONS
+            value = renaming[each.value] if is_function else each.value
             parts = tuple([rewritten(part, within, depth + 1) for part in each.parts])
             return Term(each.kind, value, parts, each.spot)
         if each.value in within:
@@ -168,6 +170,16 @@ def _copied(copy: Copy, originals: Mapping[str, Module], program: Program) -> Mo
         raise ModelError(
             copy.spot, f"The formula {name} cannot be renamed. Rename the variables in it instead."
         )
+    for name in sorted(renaming.keys() & FUNCTIONS.keys()):
+        local = (each.name for module in originals.values() for each in module.variables)
+        if (new := renaming[name]) not in FUNCTIONS and name not in {
+            *program.constants,
+            *program.variables,
+            *local,
+        }:
+            raise ModelError(
+                copy.spot, f"{name} is a function, and {new} is none. {suggestion(new, FUNCTIONS)}"
+            )
     for name in (each.name for each in original.variables if each.name not in renaming):
         raise ModelError(copy.spot, f"A copy must rename every variable. Add {name}=...")
 
