@@ -89,6 +89,8 @@ def network_of(options: NetworkOptions, levels: Sequence[str]) -> Network:
         raise InputError(
             "The base stocks are missing. Give one for each location, such as 3 2, or a model with --model."
         )
+    if levels[0].endswith((".sm", ".prism")):
+        raise InputError(f"'{shortened(levels[0])}' is no base stock. Put --model before a model's file.")
     return settings_of(options, whole_numbers(levels, "base stock")).network()
 
 

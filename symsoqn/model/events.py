@@ -28,7 +28,7 @@ _CONNECTIVES: dict[str, Callable[..., bool]] = {
     "<=>": lambda *parts: reduce(lambda left, right: left == right, (part() for part in parts)),
 }
 _ONLY_PRISM = re.compile(
-    r'[&|?"]|!(?!=)|=>|\b(?:not|true|false)\b|\b(?:floor|ceil|round|mod|pow|log|func)\s*\('
+    r'[&|?"]|(?<!\\)!(?!=)|=>|\b(?:not|true|false)\b|\b(?:floor|ceil|round|mod|pow|log|func)\s*\('
 )
 _EXAMPLE = "Write a condition such as Y1 = 0 & Y2 > 1, or a formula in the variables and the rates."
 
@@ -112,22 +112,30 @@ def _exact(value: Any) -> Any:
     return from_sympy(value) if isinstance(value, sympy.Expr) else fmpq(value + 0)
 
 
-def _read(text: str, known: Collection[str]) -> Node:
+def _read(text: str, known: Collection[str], truths: Container[str]) -> Node:
     """A sign that only PRISM has decides the language. Both have "and" and "or", but only PRISM's grammar
     takes them within brackets."""
     from symsoqn.model.rules.queries import read_query  # Lark is slow to import
     from symsoqn.notation.reading.expressions import MAX_LENGTH, read_tree
 
+    def in_prism() -> Node:
+        for each in tree.walk(node := read_query(text, known)):
+            if isinstance(each, tree.Relation) and each.signs[1:] and is_event(each.sides[-1], truths):
+                raise FormulaError(
+                    "This chain of conditions can be read in two ways. Add brackets.", each.offset
+                )
+        return node
+
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"The formula is past the limit of {MAX_LENGTH:,} characters.")
     if any(found[0].rstrip("( ") not in known for found in _ONLY_PRISM.finditer(text)):
-        return read_query(text, known)
+        return in_prism()
     try:
         parts = [read_tree(part.replace(" and ", ",    "), known) for part in text.split(" or ")]
     except FormulaError:
         if not re.search(r"\b(?:and|or)\b", text):
             raise
-        return read_query(text, known)
+        return in_prism()
     return tree.Joined(0, parts, ["or"] * (len(parts) - 1)) if parts[1:] else parts[0]
 
 
@@ -142,12 +150,6 @@ def _check(node: Node, known: Collection[str], truths: Container[str], is_condit
             f"There is no function {shortened(node.name)} here. {suggestion(node.name, [*FUNCTIONS, 'abs'])}",
             node.offset,
         )
-    if (
-        isinstance(node, tree.Relation)
-        and node.signs[1:]
-        and all(is_event(side, truths) for side in node.sides)
-    ):
-        raise FormulaError("This chain of conditions can be read in two ways. Add brackets.", node.offset)
     if is_condition and not is_event(node, truths):
         raise FormulaError(
             "An event is a condition, and this is a number. Compare it with =, < or >.", node.offset
@@ -168,7 +170,7 @@ def read_formula(
         return FormulaError(f"Cannot use '{shortened(text)}'. {reason}", offset)
 
     try:
-        node = _read(text, known)
+        node = _read(text, known, truths)
         _check(node, known, truths, event)
     except FormulaError as error:
         raise quoted(error, error.offset) from None

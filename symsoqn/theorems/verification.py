@@ -9,6 +9,7 @@ import sympy
 from symsoqn.algebra.quotient import is_symbol, quotient_of
 from symsoqn.errors import CertificationError, InputError
 from symsoqn.frozen import view
+from symsoqn.model.balance import about_classes
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import Model
 from symsoqn.model.inventory.general import General
@@ -56,6 +57,7 @@ def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Ver
 def _chain_proofs(theta: Solution) -> Iterator[Proof]:
     def proof(name: str, statement: str, failure: Failure | None) -> Proof:
         scope = f"for this chain{' and all its rates' if theta.model.symbols else ''}"
+        scope += f". {remark}" if (remark := about_classes(theta.model)) else ""
         return Proof(name, statement, scope, failure is None, *(vars(failure).values() if failure else ()))
 
     yield proof("balance", "θ solves every balance equation", structure.solves_all_equations(theta))

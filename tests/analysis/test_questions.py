@@ -28,6 +28,7 @@ RQ = "--model rq --set r=1 --set Q=2 --set lambda=1 --set nu=2".split()
         ("Y1=0 | Y2>0 & Y1=2", lambda a, b: a == 0 or (b > 0 and a == 2)),
         ("Y1=0|Y2=0|W=0", lambda a, b: a * b == 0 or a + b == 5),
         ("!Y1=0 & !(Y2!=1)", lambda a, b: a != 0 and b == 1),
+        (r"Y_1\!+\!Y_2", lambda a, b: a + b),
         ("true", lambda a, b: 1),
         ("Y1>1 => Y2=2", lambda a, b: a <= 1 or b == 2),
         ("Y1>1 <=> Y2=2", lambda a, b: (a > 1) == (b == 2)),
@@ -61,6 +62,7 @@ def test_both_languages(text, function):
         ("1/Y1 > 0 & true", r"state \(0,0\): This divides by zero"),
         ("Y1=0, Y2=0 | W=1", "Cannot use"),
         ('"full"', "unknown"),
+        ("(Y1=0) = (Y2=0) = (W=0) & true", "two ways"),
         ("!" * 500 + "true", "limit"),
     ],
 )

@@ -69,6 +69,7 @@ def test_a_rate_of_zero_may_close_a_class_or_cut_one_off():
         *(f"measures --format {format}" for format in "text latex csv".split()),
         "solve --form decimal",
         "report",
+        "verify",
     ],
 )
 def test_every_output_says_so(cli, split, command):
@@ -89,7 +90,7 @@ def test_json_and_the_prism_export_keep_the_initial_state(cli, split, tmp_path):
     ("commands", "slope"),
     [
         ("[] s=0 -> 1:(s'=1) + 1:(s'=2); [] s=2 -> eps:(s'=1);", None),
-        ("[] s=0 -> 1:(s'=2); [] s=2 -> 1:(s'=0) + eps:(s'=1);", None),
+        ("[] s=0 -> 3:(s'=2); [] s=2 -> 1:(s'=0) + eps:(s'=1);", None),
         ("[] s=0 -> 1:(s'=1) + eps:(s'=2);", 1),
     ],
 )

@@ -137,7 +137,9 @@ def _checked(location: int, level: object, unit: NetworkModel) -> sympy.Expr:
     name = plain_name(str(level))
     stem, index = stem_and_index(name)
     is_free = stem == "b" or (stem not in INDEX_LETTERS and is_new_symbol(name))
-    if not is_free or name in map(name_of, unit.symbols):
+    if name in map(name_of, unit.symbols):
+        raise InputError(f"'{name}' cannot be a base stock, as a rate holds it too. Rename one of them.")
+    if not is_free:
         raise InputError(
             f"'{shortened(level)}' cannot be a base stock. Give a whole number, or a letter "
             f"such as b{location}."

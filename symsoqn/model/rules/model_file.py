@@ -263,10 +263,11 @@ def _explored(semantics: Semantics, program: Program) -> Exploration:
     try:
         return explored(semantics.initial_states(), semantics.moves)
     except TooManyStates as error:
-        if len(program.variables) > MAX_WIDTH:
+        is_wide = len(program.variables) > MAX_WIDTH  # then even counting takes long
+        counts = [] if is_wide else [len(set(column)) for column in zip(*error.states, strict=True)]
+        if max(counts, default=0) <= 2:
             first = next(iter(program.variables.values()))
             raise ModelError(first.spot, f"{error} Count alike modules in one variable.") from None
-        counts = [len(set(column)) for column in zip(*error.states, strict=True)]
         widest = list(program.variables.values())[counts.index(max(counts))]
         raise ModelError(
             widest.spot,
