@@ -256,6 +256,12 @@ def quotient_of(expression: sympy.Expr) -> Quotient:
     return Ring.spanning([expression]).convert(expression)
 
 
+def difference(first: Quotient, second: Quotient) -> Quotient:
+    """Of two functions that may belong to different rings."""
+    ring = Ring.spanning([*first.ring.generators, *second.ring.generators])
+    return ring.embed(first) - ring.embed(second)
+
+
 _shared_ring = lru_cache(maxsize=64)(Ring)
 
 

@@ -11,7 +11,7 @@ from symsoqn.algebra.balls import Digits, Rounding, ball_of, has_ball
 from symsoqn.algebra.decimals import rounded
 from symsoqn.algebra.polynomials import terms
 from symsoqn.algebra.precision import bits_for, midpoint, working_precision
-from symsoqn.algebra.quotient import Quotient, Ring
+from symsoqn.algebra.quotient import Quotient, difference
 from symsoqn.algebra.series import approximate
 from symsoqn.algebra.vanishing import vanishes
 from symsoqn.errors import InputError, shortened
@@ -45,8 +45,7 @@ def _is_zero(value: Quotient) -> bool:
 
 def compare(first: Quotient, second: Quotient) -> int:
     """The sign of their difference. It is proved, unless a series has to be summed."""
-    ring = Ring.spanning([*first.ring.generators, *second.ring.generators])
-    gap = ring.embed(first) - ring.embed(second)
+    gap = difference(first, second)
     if gap.is_constant or not all(map(has_ball, gap.generators)):
         return int((number := approximate(gap)) > 0) - int(number < 0)
     for bits in _precisions(256):

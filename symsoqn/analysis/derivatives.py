@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 
-from symsoqn.algebra.quotient import Quotient, Ring, quotient_of
+from symsoqn.algebra.quotient import Quotient, difference, quotient_of
 from symsoqn.algebra.vanishing import is_zero
 
 
@@ -28,5 +28,4 @@ def is_limit(value: Quotient, nudged: Quotient, zeros: Iterable[sympy.Symbol]) -
         limit = differentiated(nudged, (), zeros)
     except ZeroDivisionError:
         return False
-    ring = Ring.spanning([*value.ring.generators, *limit.ring.generators])
-    return is_zero(ring.embed(value) - ring.embed(limit), "A measure")
+    return is_zero(difference(value, limit), "A measure")
