@@ -14,8 +14,8 @@ from symsoqn.notation.indexed import Expression, Paragraph, Rule
 from symsoqn.notation.names import THETA
 from symsoqn.recursion.levels import statement
 from symsoqn.theorems import lemmas
-from symsoqn.theorems.level_setting import LevelSetting, Residuals, Trial, first_of
-from symsoqn.theorems.proof import Failure, failure_of
+from symsoqn.theorems.level_setting import LevelSetting, Residuals, Trial
+from symsoqn.theorems.proof import Failure, failure_of, first_of
 from symsoqn.theorems.sequences.sums import Summand, summands, terms_used
 from symsoqn.theorems.sequences.termination import Use, endless
 from symsoqn.theorems.sequences.unfolding import Definition, Definitions, Unfolding, k, n

@@ -15,7 +15,7 @@ from symsoqn.model.inventory.general import General
 from symsoqn.notation.indexed import Expression, Paragraph, Rule
 from symsoqn.recursion.levels import statement
 from symsoqn.recursion.theorem import Equations, in_sympy
-from symsoqn.theorems.proof import Failure, failure_of, first_failing_case
+from symsoqn.theorems.proof import Failure, failure_of, first_failing_case, first_of
 from symsoqn.theorems.sequences.sums import terms_used
 from symsoqn.theorems.sequences.unfolding import (
     Definitions,
@@ -29,10 +29,6 @@ from symsoqn.theorems.sequences.unfolding import (
 
 Residuals = Iterator[tuple[str, sympy.Expr]]  # each must vanish
 Trial = Callable[[Unfolding, Case], Residuals]
-
-
-def first_of(failures: Iterable[Failure | None]) -> Failure | None:
-    return next(filter(None, failures), None)
 
 
 @lru_cache(maxsize=16)  # every step of the proof needs them

@@ -13,8 +13,8 @@ from symsoqn.model.inventory import regions
 from symsoqn.notation.indexed import Expression
 from symsoqn.notation.names import THETA
 from symsoqn.theorems import lemmas
-from symsoqn.theorems.level_setting import LevelSetting, Residuals, first_of
-from symsoqn.theorems.proof import Failure
+from symsoqn.theorems.level_setting import LevelSetting, Residuals
+from symsoqn.theorems.proof import Failure, first_of
 from symsoqn.theorems.sequences.unfolding import Unfolding, k, n, partial_sum
 
 _balance_regions = lru_cache(maxsize=4)(regions.balance_regions)

@@ -8,8 +8,8 @@ from typing import Any
 from symsoqn.model.inventory.general import General
 from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.theorems import cuts, level_definitions, levels, structure
-from symsoqn.theorems.level_setting import LevelSetting, first_of
-from symsoqn.theorems.proof import Failure
+from symsoqn.theorems.level_setting import LevelSetting
+from symsoqn.theorems.proof import Failure, first_of
 from symsoqn.theorems.statement import Statement
 
 DELIVERIES = "the rate of the deliveries that raise this stock to"

@@ -12,7 +12,7 @@ from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.model.inventory.regions import free_state
 from symsoqn.model.routing import Stocks, moved
 from symsoqn.progress import track
-from symsoqn.theorems.proof import Failure, first_failing_case, peeled
+from symsoqn.theorems.proof import Failure, first_failing_case, first_of, peeled
 
 _ELL = sympy.Symbol("ell", integer=True)
 
@@ -42,11 +42,10 @@ def full_moves(network: NetworkModel, state: Stocks) -> Iterator[tuple[int, int,
 
 def product_form(network: NetworkModel) -> Failure | None:
     check = _RowCheck(network.arrival_rates)
-    rows = (
+    return first_of(
         check(network, source, lambda target: target)
         for source in track(network.states, "Proving the product form")
     )
-    return next(filter(None, rows), None)
 
 
 def product_form_in_general(general: General) -> Failure | None:

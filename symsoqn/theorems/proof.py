@@ -84,6 +84,10 @@ def failure_of(residual: sympy.Expr | Quotient, where: str) -> Failure | None:
     return Failure(where, residual.expression() if isinstance(residual, Quotient) else residual)
 
 
+def first_of(failures: Iterable[Failure | None]) -> Failure | None:
+    return next(filter(None, failures), None)
+
+
 def balance_failure(model: Model, measure: Mapping[State, Quotient]) -> Failure | None:
     """Checks measure·Q = 0 at every state of the unfolded chain."""
     ring = model.ring

@@ -9,13 +9,13 @@ from flint import fmpq
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.model.interface import Model, State
 from symsoqn.recursion.solution import Solution
-from symsoqn.theorems.proof import Failure, balance_failure, failure_of
+from symsoqn.theorems.proof import Failure, balance_failure, failure_of, first_of
 
 Identities = Iterator[tuple[str, Quotient, Quotient]]  # where, the left side, the right side
 
 
 def first_failure(identities: Identities) -> Failure | None:
-    return next(filter(None, (failure_of(left - right, where) for where, left, right in identities)), None)
+    return first_of(failure_of(left - right, where) for where, left, right in identities)
 
 
 def solves_all_equations(theta: Solution) -> Failure | None:
