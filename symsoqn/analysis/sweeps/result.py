@@ -75,7 +75,7 @@ class Sweep(Stored, public=True):
         return attributes
 
     def __repr__(self) -> str:
-        failed = sum(point.measures is None for point in self.points)
+        failed = failed_count(self)
         cheapest = f", {best_in_words(self)} at {point_text(self.cheapest)}" if self.cheapest else ""
         return f"<Sweep of {len(self.points)} points{f', {failed} failed' * bool(failed)}{cheapest}>"
 
@@ -114,7 +114,7 @@ class Sweep(Stored, public=True):
         keys = dict.fromkeys(
             key for point in self.points if point.measures for key in view(point.measures).scalars
         )
-        return column_names(keys, [*self._axes, *["error"] * any(point.error for point in self.points)])
+        return column_names(keys, [*self._axes, *["error"] * bool(failed_count(self))])
 
     def _repr_html_(self) -> str:
         """The best points first, if there is an objective."""
@@ -155,15 +155,19 @@ class IncompleteSweep(UserWarning):
     """A best point was chosen while others failed."""
 
 
+def failed_count(result: Sweep) -> int:
+    return sum(point.measures is None for point in result.points)
+
+
 def best_in_words(result: Sweep) -> str:
     """What the marked point may be called."""
     word = "best" if result.names else "cheapest"
-    return f"{word} solved" if any(point.error for point in result.points) else word
+    return f"{word} solved" if failed_count(result) else word
 
 
 def about_failures(result: Sweep) -> str:
     """Empty, unless a point that failed could change the choice."""
-    failed = sum(point.measures is None for point in result.points)
+    failed = failed_count(result)
     if not failed or not (result.cheapest or result.min_fill_rate is not None):
         return ""
     return (

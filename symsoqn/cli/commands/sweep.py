@@ -102,7 +102,7 @@ def sweep(
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.analysis import sweep as analysis
     from symsoqn.analysis.sweeps.diagonals import has_diagonals
-    from symsoqn.analysis.sweeps.result import IncompleteSweep, Sweep
+    from symsoqn.analysis.sweeps.result import IncompleteSweep, Sweep, failed_count
     from symsoqn.cli import arguments
     from symsoqn.rendering.exports.csv_tables import sweep_csv
     from symsoqn.rendering.exports.json_documents import sweep_json
@@ -179,4 +179,4 @@ def sweep(
             width=layout.width,
             names=layout.names,
         )
-    return 2 if any(point.error for point in result.points) else 0
+    return 2 if failed_count(result) else 0

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from symsoqn.analysis.measure_values import MeasureValues, mapped
-from symsoqn.analysis.sweeps.result import Point, Sweep
+from symsoqn.analysis.sweeps.result import Point, Sweep, failed_count
 from symsoqn.checking.results import Check
 from symsoqn.frozen import view
 from symsoqn.model.balance import balance_equation
@@ -205,7 +205,7 @@ def sweep_json(result: Sweep, digits: int | None) -> Lines:
                 else {"min_fill_rate": None if result.min_fill_rate is None else str(result.min_fill_rate)}
             ),
             "cheapest": result.cheapest and next(iter(_point_fields(result.cheapest).values())),
-            **({"failed": failed} if (failed := sum(not point.measures for point in result.points)) else {}),
+            **({"failed": failed} if (failed := failed_count(result)) else {}),
             **({"assumptions": result.assumptions} if result.assumptions else {}),
             "on_edge": result.on_edge,
             "points": points,

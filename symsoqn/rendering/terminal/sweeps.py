@@ -8,7 +8,7 @@ from symsoqn.analysis.measure_values import label_of
 from symsoqn.analysis.measures import measures
 from symsoqn.analysis.notebook import column_name
 from symsoqn.analysis.sweeps.choice import as_number
-from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words, point_text, remarks_on
+from symsoqn.analysis.sweeps.result import Point, Sweep, best_in_words, failed_count, point_text, remarks_on
 from symsoqn.frozen import view
 from symsoqn.model.quantities import Key
 from symsoqn.recursion.decimals.proved import DIGITS
@@ -33,7 +33,7 @@ SCREEN_WIDTH = 80
 def sweep_conclusion(result: Sweep, digits: int | None) -> list[str]:
     least, key = result.min_fill_rate, objective_of(result)
     bounds = [*result.assumptions, *([] if least is None else [f"every fill rate at least {float(least):g}"])]
-    among = " among those solved" * any(point.error for point in result.points)
+    among = " among those solved" * bool(failed_count(result))
     among += f" with {' and '.join(bounds)}" * bool(bounds)
     if key and result.cheapest and (best := result.cheapest.measures):
         if view(best).digits not in (None, digits or DIGITS):  # rounding twice could change the last digit
