@@ -10,7 +10,7 @@ from math import prod
 from typing import Any
 
 import sympy
-from flint import fmpz, nmod, nmod_mat
+from flint import fmpq, fmpz, nmod, nmod_mat
 
 from symsoqn.algebra.polynomials import Polynomial, terms
 from symsoqn.errors import CertificationError
@@ -48,15 +48,8 @@ class _Point:
         return nmod(value % self.prime, self.prime)
 
     def _rate(self, rate: sympy.Expr) -> nmod:
-        value = self.model.ring.convert(rate)
-        top, bottom = (
-            sum((self._term(powers, number) for powers, number in terms(part)), self.number(0))
-            for part in (value.numerator, value.denominator)
-        )
-        return top / bottom
-
-    def _term(self, powers: Sequence[int], number: fmpz) -> nmod:
-        return prod(map(self._power, range(len(powers)), powers), start=self.number(number))
+        value = self.model.ring.convert(rate).at(list(map(fmpq, self._values)))
+        return self.number(value.p) / self.number(value.q)
 
     def _by_seed(self, polynomial: Polynomial) -> dict[int, nmod]:
         """FLINT evaluates over the integers, so high powers are split off first, modulo the prime."""
