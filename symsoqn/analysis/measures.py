@@ -208,9 +208,8 @@ class Measures(Stored, Frozen, public=True):
         return data_frame(rows, ["measure"])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Measures) and self._data() | {"texts": None} == other._data() | {
-            "texts": None
-        }
+        ignored = {"texts": None}  # one question may be typed in several ways
+        return isinstance(other, Measures) and self._data() | ignored == other._data() | ignored
 
     def __repr__(self) -> str:
         return f"<Measures of {self.network!r}>"
