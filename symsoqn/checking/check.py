@@ -8,9 +8,9 @@ from symsoqn import budget
 from symsoqn.checking.claims.parsed_document import ParsedDocument
 from symsoqn.checking.evaluation.values import ModelTooLarge
 from symsoqn.checking.prose.own_names import with_own_theta
+from symsoqn.checking.read.sources.opening import read_source
+from symsoqn.checking.read.sources.source import Source
 from symsoqn.checking.results import Check
-from symsoqn.checking.sources.opening import read_source
-from symsoqn.checking.sources.source import Source
 from symsoqn.checking.verdicts.document_checker import DocumentChecker
 from symsoqn.checking.verdicts.ladder import UP_TO, checked_up_to
 from symsoqn.errors import InputError, LimitError, shortened

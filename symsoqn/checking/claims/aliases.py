@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from symsoqn.checking.readers.rows import WrittenFormula, bracket_pairs, inside_calls
-from symsoqn.checking.vocabulary import (
+from symsoqn.checking.read.rows import WrittenFormula, bracket_pairs, inside_calls
+from symsoqn.checking.read.vocabulary import (
     ARRIVAL_ALIAS,
     PROBABILITIES,
     STATE_LETTERS,

@@ -16,7 +16,7 @@ from symsoqn.checking.claims.context import Assumption, Scope, ScopeFinder, scop
 from symsoqn.checking.claims.formulas import DocumentFormulas
 from symsoqn.checking.prose.cues import Cue
 from symsoqn.checking.prose.phrases import cue_of_phrase, phrases
-from symsoqn.checking.readers.document import DIRECTIVE, NAME_DIRECTIVE
+from symsoqn.checking.read.document import DIRECTIVE, NAME_DIRECTIVE
 from symsoqn.errors import FormulaError, InputError
 from symsoqn.model.families.networks import NetworkFamily
 from symsoqn.model.rates import is_new_symbol

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TypeGuard
 
 from symsoqn.checking.claims.conditions import is_free_letter
-from symsoqn.checking.readers.rows import WrittenFormula
-from symsoqn.checking.vocabulary import CONNECTIVES, is_index, is_kappa, is_misspelt, is_of_model
+from symsoqn.checking.read.rows import WrittenFormula
+from symsoqn.checking.read.vocabulary import CONNECTIVES, is_index, is_kappa, is_misspelt, is_of_model
 from symsoqn.notation import tree
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.tree import Node

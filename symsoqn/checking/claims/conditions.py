@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from symsoqn.checking.prose.cues import ALL_STATES, Cue, cue_of
 from symsoqn.checking.prose.layout import Outline
-from symsoqn.checking.readers.rows import WrittenFormula
-from symsoqn.checking.vocabulary import is_index
+from symsoqn.checking.read.rows import WrittenFormula
+from symsoqn.checking.read.vocabulary import is_index
 from symsoqn.notation import tree
 from symsoqn.notation.conditions import comparisons_among
 from symsoqn.notation.names import family_of

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from symsoqn.checking.claims.conditions import indices_in, is_free_letter, is_size_name
-from symsoqn.checking.readers.rows import WrittenFormula, bracket_pairs, relations
-from symsoqn.checking.vocabulary import RATE_STEMS, is_index, is_misspelt
+from symsoqn.checking.read.rows import WrittenFormula, bracket_pairs, relations
+from symsoqn.checking.read.vocabulary import RATE_STEMS, is_index, is_misspelt
 from symsoqn.notation import tree
 from symsoqn.notation.names import family_of
 from symsoqn.notation.reading.layouts import listed

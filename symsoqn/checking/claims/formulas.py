@@ -24,15 +24,15 @@ from symsoqn.checking.prose.cues import ANY_FUNCTION, OTHER_LOCATION, Cue, cue_o
 from symsoqn.checking.prose.excerpts import excerpt_of, span_of
 from symsoqn.checking.prose.layout import Outline
 from symsoqn.checking.prose.own_names import thetas_told_apart, with_bare_names, with_conditions
-from symsoqn.checking.readers.document import document_rows
-from symsoqn.checking.readers.idioms import normalise_tokens
-from symsoqn.checking.readers.json_results import stored_result
-from symsoqn.checking.readers.rows import WrittenFormula
-from symsoqn.checking.readers.spelled_states import SPELLED_STATE, with_spelled_states
-from symsoqn.checking.readers.statements import statements
-from symsoqn.checking.readers.tables import table_rows
-from symsoqn.checking.sources.source import Place, Source
-from symsoqn.checking.vocabulary import PROBABILITIES, is_kappa
+from symsoqn.checking.read.document import document_rows
+from symsoqn.checking.read.idioms import normalise_tokens
+from symsoqn.checking.read.json_results import stored_result
+from symsoqn.checking.read.rows import WrittenFormula
+from symsoqn.checking.read.sources.source import Place, Source
+from symsoqn.checking.read.spelled_states import SPELLED_STATE, with_spelled_states
+from symsoqn.checking.read.splitting import statements
+from symsoqn.checking.read.tables.finding import table_rows
+from symsoqn.checking.read.vocabulary import PROBABILITIES, is_kappa
 from symsoqn.errors import FormulaError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.families.family import ModelFamily

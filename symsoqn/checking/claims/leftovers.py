@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from symsoqn.checking.claims.parsed_document import ParsedDocument
 from symsoqn.checking.prose.cues import any_of
-from symsoqn.checking.sources.opening import INCLUDE
-from symsoqn.checking.vocabulary import MENTION
+from symsoqn.checking.read.sources.opening import INCLUDE
+from symsoqn.checking.read.vocabulary import MENTION
 from symsoqn.errors import shortened
 
 _GIVES_VALUE = re.compile(r"[=≈~&|]|\\(?:approx|eq|x)|[)\]]\$? ?(?::|is\b|equals\b)|[0-9]\.[0-9]")

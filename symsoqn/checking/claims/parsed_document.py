@@ -21,8 +21,8 @@ from symsoqn.checking.claims.families import (
 from symsoqn.checking.claims.formulas import DocumentFormulas
 from symsoqn.checking.claims.stated_models import implied_facts
 from symsoqn.checking.prose.cues import Cue
-from symsoqn.checking.readers.rows import EQUALS
-from symsoqn.checking.sources.source import Source
+from symsoqn.checking.read.rows import EQUALS
+from symsoqn.checking.read.sources.source import Source
 from symsoqn.model.families.family import ModelFamily
 from symsoqn.notation import tree
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from symsoqn.checking.claims.conditions import is_size_name
-from symsoqn.checking.readers.rows import EQUALS, WrittenFormula, bracket_pairs, relations
-from symsoqn.checking.vocabulary import PROBABILITIES, STATE_LETTERS, is_index, is_kappa, is_misspelt
+from symsoqn.checking.read.rows import EQUALS, WrittenFormula, bracket_pairs, relations
+from symsoqn.checking.read.vocabulary import PROBABILITIES, STATE_LETTERS, is_index, is_kappa, is_misspelt
 from symsoqn.errors import shortened
 from symsoqn.model.interface import Model, locations_of, state_text
 from symsoqn.notation.names import family_of

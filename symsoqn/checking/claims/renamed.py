@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
-from symsoqn.checking.readers.document import DIRECTIVE, NAME_DIRECTIVE
-from symsoqn.checking.readers.rows import WrittenFormula
+from symsoqn.checking.read.document import DIRECTIVE, NAME_DIRECTIVE
+from symsoqn.checking.read.rows import WrittenFormula
 from symsoqn.errors import InputError, shortened
 from symsoqn.notation.reading.token import Token
 from symsoqn.notation.symbol_names import plain_name

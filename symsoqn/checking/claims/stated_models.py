@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import sympy
 
-from symsoqn.checking.readers.rows import WrittenFormula
-from symsoqn.checking.vocabulary import RATE_NAME
+from symsoqn.checking.read.rows import WrittenFormula
+from symsoqn.checking.read.vocabulary import RATE_NAME
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain

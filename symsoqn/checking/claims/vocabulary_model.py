@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from symsoqn.checking.claims.stated_models import StatedModels, implied_facts
-from symsoqn.checking.readers.rows import WrittenFormula
+from symsoqn.checking.read.rows import WrittenFormula
 from symsoqn.errors import InputError
 from symsoqn.model.families.family import ModelFamily
 from symsoqn.model.families.networks import NetworkFamily

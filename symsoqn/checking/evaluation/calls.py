@@ -14,8 +14,8 @@ from symsoqn.checking.evaluation import logic
 from symsoqn.checking.evaluation.claim_interpreter import ClaimInterpreter, sum_of
 from symsoqn.checking.evaluation.errors import Missing, NoCase, Unbound, WrongOrders
 from symsoqn.checking.evaluation.members import member_value
-from symsoqn.checking.readers.spelled_states import SPELLED_STATE
-from symsoqn.checking.vocabulary import is_index, is_kappa
+from symsoqn.checking.read.spelled_states import SPELLED_STATE
+from symsoqn.checking.read.vocabulary import is_index, is_kappa
 from symsoqn.errors import FormulaError, StateError, shortened, suggestion
 from symsoqn.model.interface import Model, State, locations_of
 from symsoqn.model.variants import VARIANTS

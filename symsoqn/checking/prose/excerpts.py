@@ -2,7 +2,7 @@
 
 import re
 
-from symsoqn.checking.readers.rows import WrittenFormula
+from symsoqn.checking.read.rows import WrittenFormula
 from symsoqn.errors import shortened
 
 _BEFORE_TOKEN = re.compile(r"\\(?:left|[bB]igg?l?|math[a-z]+\{|(?:under|over)brace)\Z")

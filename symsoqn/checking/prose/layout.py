@@ -5,8 +5,8 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from symsoqn.checking.readers.document import IS_DOCUMENT
-from symsoqn.checking.readers.rows import blanked
+from symsoqn.checking.read.document import IS_DOCUMENT
+from symsoqn.checking.read.rows import blanked
 
 Span = tuple[int, int]  # the offsets at which a stretch of text starts and ends
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from symsoqn.checking.readers.rows import WrittenFormula, bracket_pairs
+from symsoqn.checking.read.rows import WrittenFormula, bracket_pairs
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
 from symsoqn.model.rules.model_file import ModelFile

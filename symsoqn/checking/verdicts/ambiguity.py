@@ -14,7 +14,7 @@ from symsoqn.checking.evaluation.errors import CannotTell
 from symsoqn.checking.prose.cues import Cue
 from symsoqn.checking.prose.hedges import SAME_RATES, denial, has_other_meaning, unread_conditions
 from symsoqn.checking.prose.phrases import ANY_LOCATIONS, ANY_STOCKS
-from symsoqn.checking.readers.document import DIRECTIVE
+from symsoqn.checking.read.document import DIRECTIVE
 from symsoqn.checking.verdicts import explanation
 from symsoqn.checking.verdicts.claim_tester import ClaimOutcome, ClaimTester, ClaimToTest
 from symsoqn.checking.verdicts.scenarios import NotApplicable

@@ -10,7 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from symsoqn.checking.claims.parsed_document import ParsedDocument
-from symsoqn.checking.readers.spelled_states import SPELLED_STATE
+from symsoqn.checking.read.spelled_states import SPELLED_STATE
 from symsoqn.checking.verdicts.index_search import Link
 from symsoqn.errors import FormulaError
 from symsoqn.model.interface import Model, State, locations_of, state_text

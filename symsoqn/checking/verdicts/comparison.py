@@ -15,9 +15,9 @@ from symsoqn.algebra.series import approximate, is_numeric
 from symsoqn.algebra.vanishing import is_zero
 from symsoqn.checking.claims.bindings import is_probability, probabilities_in
 from symsoqn.checking.evaluation.evaluator import Evaluator
+from symsoqn.checking.read.vocabulary import is_kappa
 from symsoqn.checking.results import Counterexample
 from symsoqn.checking.verdicts.slips import written
-from symsoqn.checking.vocabulary import is_kappa
 from symsoqn.errors import FormulaError, InputError, formula_error
 from symsoqn.model.balance import balance_equation, probability
 from symsoqn.notation import tree

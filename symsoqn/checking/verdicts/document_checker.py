@@ -11,8 +11,9 @@ from symsoqn.checking.claims.stated_models import is_stated_rate
 from symsoqn.checking.evaluation.errors import CannotTell, Unbound
 from symsoqn.checking.prose.cues import Cue
 from symsoqn.checking.prose.hedges import speaks_of_weights
-from symsoqn.checking.readers.macros import MAX_DEPTH, MAX_EXPANSION, RUNAWAY
-from symsoqn.checking.readers.rows import EQUALS
+from symsoqn.checking.read.macros import MAX_DEPTH, MAX_EXPANSION, RUNAWAY
+from symsoqn.checking.read.rows import EQUALS
+from symsoqn.checking.read.vocabulary import PROBABILITIES, is_kappa
 from symsoqn.checking.results import Check, Claim
 from symsoqn.checking.verdicts import explanation
 from symsoqn.checking.verdicts.ambiguity import AmbiguityCheck, NotAsserted
@@ -21,7 +22,6 @@ from symsoqn.checking.verdicts.index_search import Link
 from symsoqn.checking.verdicts.ledger import Ledger
 from symsoqn.checking.verdicts.refutation import Refuter
 from symsoqn.checking.verdicts.scenarios import NotApplicable, Scenarios
-from symsoqn.checking.vocabulary import PROBABILITIES, is_kappa
 from symsoqn.errors import FormulaError, LimitError
 from symsoqn.frozen import view
 from symsoqn.notation import tree

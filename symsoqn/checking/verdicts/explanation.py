@@ -6,10 +6,10 @@ from itertools import islice
 from symsoqn.checking.claims.bindings import probabilities_in
 from symsoqn.checking.claims.context import Assumption
 from symsoqn.checking.claims.parsed_document import ParsedDocument
-from symsoqn.checking.readers.spelled_states import SPELLED_STATE
+from symsoqn.checking.read.spelled_states import SPELLED_STATE
+from symsoqn.checking.read.vocabulary import is_kappa
 from symsoqn.checking.verdicts.claim_tester import ClaimOutcome, ClaimToTest
 from symsoqn.checking.verdicts.index_search import IndexSearch, Mismatch
-from symsoqn.checking.vocabulary import is_kappa
 from symsoqn.errors import shortened
 from symsoqn.model.families.family import ModelFamily
 from symsoqn.notation import tree

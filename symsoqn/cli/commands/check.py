@@ -55,7 +55,7 @@ def check(
     ```
     """
     from symsoqn.checking.check import check_source
-    from symsoqn.checking.sources.opening import read_source
+    from symsoqn.checking.read.sources.opening import read_source
     from symsoqn.cli.arguments import model_file_of, settings_of, whole_numbers
     from symsoqn.notation.reading.decoding import read_bytes
     from symsoqn.rendering.exports.json_documents import check_json

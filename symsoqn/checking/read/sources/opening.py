@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from symsoqn.checking.sources.notebooks import notebook_parts
-from symsoqn.checking.sources.source import Source, SourcePart
-from symsoqn.checking.sources.word import is_word_document, word_text
+from symsoqn.checking.read.sources.notebooks import notebook_parts
+from symsoqn.checking.read.sources.source import Source, SourcePart
+from symsoqn.checking.read.sources.word import is_word_document, word_text
 from symsoqn.errors import InputError, LimitError
 from symsoqn.notation.reading.decoding import decode, normalised, read_bytes, require_size
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from symsoqn.checking.readers.rows import WrittenFormula, bracket_pairs
+from symsoqn.checking.read.rows import WrittenFormula, bracket_pairs
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.reading.token import Token
 

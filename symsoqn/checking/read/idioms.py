@@ -5,8 +5,8 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from itertools import dropwhile, pairwise, takewhile
 
-from symsoqn.checking.readers.rows import OPERATORS, bracket_pairs, inside_calls, outermost, relations
-from symsoqn.checking.vocabulary import is_of_model, is_probability_name, is_rate_spelling
+from symsoqn.checking.read.rows import OPERATORS, bracket_pairs, inside_calls, outermost, relations
+from symsoqn.checking.read.vocabulary import is_of_model, is_probability_name, is_rate_spelling
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.reading.spellings import FUNCTIONS
 from symsoqn.notation.reading.token import Token

@@ -5,8 +5,8 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from symsoqn.checking.readers.rows import OPERATORS, blanked, relations
-from symsoqn.checking.vocabulary import RATE_NAME, is_probability_name, is_rate_spelling
+from symsoqn.checking.read.rows import OPERATORS, blanked, relations
+from symsoqn.checking.read.vocabulary import RATE_NAME, is_probability_name, is_rate_spelling
 from symsoqn.notation.reading.token import Token
 from symsoqn.notation.reading.tokens import tokenise
 

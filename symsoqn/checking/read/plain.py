@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Iterator
 
-from symsoqn.checking.readers.idioms import as_equations
-from symsoqn.checking.readers.rows import OPERATORS, Gap, TokenRow, blanked, relations
-from symsoqn.checking.readers.words import WordFilter
+from symsoqn.checking.read.idioms import as_equations
+from symsoqn.checking.read.rows import OPERATORS, Gap, TokenRow, blanked, relations
+from symsoqn.checking.read.words import WordFilter
 from symsoqn.notation.reading.tokens import tokenise
 
 # Stands where another reader has taken text out, so that the formulas on its two sides stay apart.

@@ -4,8 +4,8 @@ from bisect import bisect
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from symsoqn.checking.readers.idioms import normalise_tokens, split_assignments, split_equation_number
-from symsoqn.checking.readers.rows import (
+from symsoqn.checking.read.idioms import normalise_tokens, split_assignments, split_equation_number
+from symsoqn.checking.read.rows import (
     EQUALS,
     OPERATORS,
     Gap,
@@ -15,7 +15,7 @@ from symsoqn.checking.readers.rows import (
     outermost,
     relations,
 )
-from symsoqn.checking.vocabulary import is_index
+from symsoqn.checking.read.vocabulary import is_index
 from symsoqn.notation.names import family_of
 from symsoqn.notation.reading.token import Token
 

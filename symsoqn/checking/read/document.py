@@ -4,12 +4,12 @@ import re
 from bisect import bisect
 from collections.abc import Collection, Iterator
 
-from symsoqn.checking.readers.macros import ExpandedText
-from symsoqn.checking.readers.matrices import typed_matrices
-from symsoqn.checking.readers.plain import CUT_MARK, plain_rows
-from symsoqn.checking.readers.rows import Gap, TokenRow, blanked, relations, with_labels
-from symsoqn.checking.readers.tables import embedded_rows
-from symsoqn.checking.vocabulary import MENTION, PROBABILITIES
+from symsoqn.checking.read.macros import ExpandedText
+from symsoqn.checking.read.plain import CUT_MARK, plain_rows
+from symsoqn.checking.read.rows import Gap, TokenRow, blanked, relations, with_labels
+from symsoqn.checking.read.tables.finding import embedded_rows
+from symsoqn.checking.read.tables.matrices import typed_matrices
+from symsoqn.checking.read.vocabulary import MENTION, PROBABILITIES
 from symsoqn.notation.names import stem_and_index
 from symsoqn.notation.reading.token import Token
 from symsoqn.notation.reading.tokens import tokenise

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from symsoqn.checking.sources.source import SourcePart
+from symsoqn.checking.read.sources.source import SourcePart
 from symsoqn.errors import InputError
 
 # Code that only gives numbers to names, which may be the rates.

@@ -4,8 +4,8 @@ from bisect import bisect
 from collections.abc import Iterable
 from functools import cache
 
-from symsoqn.checking.readers.rows import OPERATORS, bracket_pairs, outermost, relations
-from symsoqn.checking.vocabulary import (
+from symsoqn.checking.read.rows import OPERATORS, bracket_pairs, outermost, relations
+from symsoqn.checking.read.vocabulary import (
     CONNECTIVES,
     NUMBERED_THINGS,
     RATE_STEMS,

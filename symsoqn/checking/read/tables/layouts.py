@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from symsoqn.checking.readers.cells import Cell, Line, state_in_text
-from symsoqn.checking.readers.rows import TokenRow
+from symsoqn.checking.read.rows import TokenRow
+from symsoqn.checking.read.tables.cells import Cell, Line, state_in_text
 from symsoqn.errors import shortened
 from symsoqn.model.variants import VARIANTS
 from symsoqn.notation.names import THETA, THETA_TILDE

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
-from symsoqn.checking.readers.rows import blanked
+from symsoqn.checking.read.rows import blanked
 
 MAX_DEPTH = 30  # of macros that call macros
 MAX_EXPANSION = 2_000_000  # characters that macros may add to one file

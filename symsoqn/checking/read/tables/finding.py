@@ -4,10 +4,10 @@ as a claim or a setting, it gives as unread."""
 import re
 from collections.abc import Iterator
 
-from symsoqn.checking.readers.cells import Cell, Line, lines_of, without_table_markup
-from symsoqn.checking.readers.plain import plain_rows
-from symsoqn.checking.readers.rows import TokenRow, relations
-from symsoqn.checking.readers.table_layouts import (
+from symsoqn.checking.read.plain import plain_rows
+from symsoqn.checking.read.rows import TokenRow, relations
+from symsoqn.checking.read.tables.cells import Cell, Line, lines_of, without_table_markup
+from symsoqn.checking.read.tables.layouts import (
     Reader,
     by_column,
     by_state,

@@ -8,7 +8,7 @@ from json.decoder import JSONArray, scanstring  # type: ignore[attr-defined]
 from json.scanner import py_make_scanner  # type: ignore[attr-defined]
 from typing import Any
 
-from symsoqn.checking.readers.rows import WrittenFormula, bracket_pairs
+from symsoqn.checking.read.rows import WrittenFormula, bracket_pairs
 from symsoqn.errors import InputError, shortened
 from symsoqn.model.families.settings import facts_of_base_stock
 from symsoqn.model.interface import State, state_text

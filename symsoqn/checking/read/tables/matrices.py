@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from symsoqn.checking.readers.rows import TokenRow
+from symsoqn.checking.read.rows import TokenRow
 from symsoqn.notation.reading.layouts import matrix
 from symsoqn.notation.reading.token import Token
 from symsoqn.notation.reading.tokens import tokenise

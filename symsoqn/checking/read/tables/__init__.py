@@ -1,0 +1,1 @@
+"""Reads tables and typed matrices into rows of tokens."""

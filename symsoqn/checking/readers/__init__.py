@@ -1,1 +1,0 @@
-"""Finds the formulas in a text, and gives them as statements: tokens that know their places."""
