@@ -67,7 +67,8 @@ def _last_name(node: Node) -> tree.Name | None:
     return node if isinstance(node, tree.Name) else None
 
 
-def _names_before_brackets(node: Node) -> Iterator[tuple[tree.Name, Node]]:
+def names_before_brackets(node: Node) -> Iterator[tuple[tree.Name, Node]]:
+    """Each name that has a bracket right behind it and is taken for a factor, with that bracket."""
     for product in (each for each in tree.walk(node) if isinstance(each, tree.Product)):
         for position in product.implicit:
             name, right = _last_name(product.factors[position - 1][1]), product.factors[position][1]
@@ -78,7 +79,7 @@ def _names_before_brackets(node: Node) -> Iterator[tuple[tree.Name, Node]]:
 
 def plain_symbols(node: Node) -> set[str]:
     """The names that stand somewhere without a bracket behind them, and so are no functions."""
-    called = {name for name, _ in _names_before_brackets(node)}
+    called = {name for name, _ in names_before_brackets(node)}
     return {each.name for each in tree.walk(node) if isinstance(each, tree.Name) and each not in called}
 
 
@@ -100,7 +101,7 @@ def refuse_functions(node: Node, symbols: Container[str]) -> None:
                 raise FormulaError(
                     "A number after a name may be an index or a factor. Add _ or *.", right.offset
                 )
-    for name, bracket in _names_before_brackets(node):
+    for name, bracket in names_before_brackets(node):
         if name.name not in symbols or isinstance(_lone(bracket), tree.Number | tree.Name):
             text = shortened(name.name)
             raise FormulaError(

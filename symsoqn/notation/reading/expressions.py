@@ -43,7 +43,7 @@ def _tokens(text: str) -> list[Token]:
         raise FormulaLimitError(f"The formula is past the limit of {MAX_LENGTH:,} characters.")
     _refuse_python_escapes(text)
     text, latex = re.sub(r"^\$([^$]+)\$$", r" \1", text.strip()), "\\" in text
-    tokens = tokenise(text, latex=latex)
+    tokens = [each for each in tokenise(text, latex=latex) if each.type != "LABEL"]  # only a claim checks one
     for token, after in pairwise([*tokens, None]):
         # Pr is a way to write P only before a bracket. Alone it is a name of its own.
         if token and token.value in FUNCTIONS and not (after and after.type == "OPEN"):

@@ -90,8 +90,9 @@ def without_braces(tokens: list[Token]) -> list[Token]:
         if end < len(tokens) and tokens[end].type in ("SUB", "POWER"):
             label = tokens[end + 1 : (after := _group_end(tokens, end + 1))]
             label = label[1:-1] if len(label) > 1 else label
-        label = label[1:] if label and label[0].value == "=" else label
-        is_formula = len(label) > 1 and all(
+        has_sign = bool(label) and label[0].value == "="
+        label = label[has_sign:]
+        is_formula = len(label) > (not has_sign) and all(
             token.type not in ("STOP", "ROW") or token.value in ("and", "for") for token in label
         )
         if len(body) < 3 or not is_formula:

@@ -86,6 +86,9 @@ def _resolve_names(tokens: list[Token], known: Collection[str], functions: Conta
         index += 1
         if token.type == "FAULT":
             raise FormulaError(token.value, token.offset)
+        if token.type == "TIMES" and after and after[0].type == "SERIES":
+            after[0].spaced = True
+            continue
         if token.type != "NAME":
             resolved.append(token)
             if (

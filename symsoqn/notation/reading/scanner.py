@@ -9,7 +9,7 @@ _OTHER_SCRIPTS = "Ѐ-ӿ\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af"  # words in them
 _THETA = r"(?:\\(?:var)?theta(?![A-Za-z])|\\\[Theta\]|theta|[θϑ])"
 # The pattern of each kind of text. The tokeniser has a method of the same name for each.
 PATTERNS = {
-    "space": r"[^\S\n]+ | \\[^\S\n] | [\u200b\u2061-\u2063\ufeff]",
+    "space": r"[^\S\n]+ | [\u200b\u2061-\u2063\ufeff]",
     "newline": r"\\?\n",
     "tilde": rf"""
         \\(?:wide)?tilde \s* (?: \{{\s*{_THETA}\s*\}} | {_THETA} )  # LaTeX
@@ -42,6 +42,13 @@ PATTERNS = {
         | [₀-₉]+ (?:,[₀-₉]+)*
     """,
     "superscript": r"[⁺⁻]?[⁰¹²³⁴-⁹]+",
+    "wide": rf"""
+        (?: \\hspace\*? \s* {_GROUP} | \\dotfill | \\hskip\ ?[0-9.]+\ ?[a-z]{{2}}
+          | (?:(?:\\[\ ;:,]|~)\s*){{2,}} )
+        (?= \s* (?:\\left)? \( [\w.*]{{1,7}} (?:\\right)? \) )      # before an equation's number
+    """,
+    "annotation": rf"\\(?:overset|underset|stackrel|tag\*?) \s* "
+    rf"(?=\{{[^{{}}]*(?:[=<>?]|\\[lgn]eq?\b)) {_GROUP}",
     "invisible": rf"""
         \\(?:label|tag\*?|eqref|ref|[hv]?phantom|[hv]space\*?|(?:text)?color|overset|underset|stackrel)
             \s* {_GROUP}                                    # with its first argument
@@ -56,6 +63,7 @@ PATTERNS = {
     "row": r"\\\\ \*? (?: \[ \s* -?[0-9.]+ \s* [a-z]{2} \s* \] )?",
     "dots": r"\.\.\.? | […⋯] | \\[lc]?dots[bcm]?(?![A-Za-z])",
     "mathematica": r"\\\[[A-Za-z]+\]",
+    "control_space": r"\\[^\S\n]",
     "other": r"\\[A-Za-z]+ | \\. | <==> | <=> | ==> | \*\* | && | -> | => | =: | [:=<>!~]= | "
     r"<> | \.[*/^] | .",
 }

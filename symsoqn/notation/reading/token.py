@@ -13,4 +13,4 @@ class Token:
     value: str
     offset: int
     spaced: bool = False  # space stands before it
-    label: Any = None  # of a LABEL: its tokens, and after parsing its tree
+    label: Any = None  # of a LABEL: its tokens, and then its tree. Of a name or a full stop: its own spelling

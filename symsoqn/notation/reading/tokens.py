@@ -3,6 +3,7 @@ what has no meaning becomes a FAULT token that carries its own message."""
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from symsoqn.errors import shortened
 from symsoqn.notation.names import THETA, THETA_TILDE, stem_and_index
@@ -50,7 +51,13 @@ class _Tokeniser:
     def space(self, _: str) -> None:
         self.spaced = True
 
-    invisible = space
+    invisible = control_space = space
+
+    def wide(self, _: str) -> None:
+        self.push("GAP", "&")
+
+    def annotation(self, text: str) -> None:
+        self.push("FAULT", f"{shortened(text, 40)} is not read. Write the condition beside the formula.")
 
     def newline(self, text: str) -> None:
         self.spaced = True
@@ -164,6 +171,12 @@ class _Tokeniser:
         words = text[text.index("{") + 1 : -1].strip()
         if re.fullmatch(r"[A-Za-z]|Pr|Prob|Var|Cov", words):
             self.word(words)
+        elif re.search(r"[-+−*/^0-9]", words) and not re.search(r"[^\W\d_]{2}|\A\(.*\)\Z|\A/\w\Z", words):
+            # It holds mathematics and no word, so it is a part of the formula.
+            self.tokens += (
+                replace(each, offset=self.offset + text.index(words) + each.offset)
+                for each in tokenise(words.replace("$", " "))
+            )
         elif words:
             words = re.sub(r"^[,;] *(?=\w)| (?:all|each|every)$", "", words)
             self.push("STOP", words if words in _KEPT_WORDS else "so")
@@ -189,6 +202,7 @@ class _Tokeniser:
             self.braced, self.spaced = True, False
         elif sign := spellings.SIGNS.get(text):
             self.push(sign[0], "**" if text == "**" else sign[1])
+            self.tokens[-1].label = "." if text == "." else None
         elif text in spellings.LETTERS:
             self.push("NAME", spellings.LETTERS[text])
         elif text[0] == "\\" and text[1:] in spellings.COMMAND_NAMES:
