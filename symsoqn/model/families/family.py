@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -16,6 +16,9 @@ Sizes = tuple[Any, ...]  # a value for each size of a family, such as the base s
 Facts = Mapping[str, str]  # what a document states of its model, such as {"b1": "3", "routing": "weak"}
 
 NO_FACTS: Facts = MappingProxyType({})  # of a document that states nothing
+
+
+_SAMPLED_SIZES = 30  # that are tried for a model that may be invalid at some
 
 
 class FamilyWords(NamedTuple):
@@ -44,6 +47,10 @@ class ModelFamily(ABC):
     result_names: Sequence[str] = ()  # the rewards and labels that every member has
     # Whether a line such as rate_lambda1 = 2*lambda1 gives a rate in symbols of its own, as our output does.
     takes_stated_rates = True
+    # The conditions that "equal rates" and "equal sizes" stand for, if the family has such cases.
+    special_cases: Mapping[str, str] = MappingProxyType({})
+    declares_constants = False  # its members come from a file that does
+    width_name = ""  # the size that counts the coordinates, if members differ in that
 
     # Which members are there?
 
@@ -75,11 +82,39 @@ class ModelFamily(ABC):
         """The value of one of the `constants`, once some of the sizes are chosen."""
         return sizes[name]
 
-    def ladder(self, pinned: Facts, widths: Sequence[int], up_to: int) -> list[Sizes]:
-        """The members on which a general claim is tested, the smallest first.
+    def size_value(self, name: str, sizes: Sizes | None) -> int | None:
+        """The value that a size has in one member, if it has one. No member is built for this."""
+        return None
 
-        No size exceeds `up_to`, unless it is `pinned`. `widths` are the numbers of coordinates that the
-        claim's states may have."""
+    def named_sizes(self, sizes: Sizes) -> dict[str, int]:
+        """The sizes that tell one member from the others, by name."""
+        return dict(zip(self.sizes, sizes, strict=True))
+
+    def ladder(
+        self, pinned: Facts, widths: Sequence[int], up_to: int, allows: Callable[[Sizes], bool]
+    ) -> list[Sizes]:
+        """The members on which a general claim is tested, the smallest first: those that it `allows`.
+
+        No size exceeds `up_to`, unless it is `pinned`. `widths` are as `widths` gives them."""
+        return []
+
+    def samples(
+        self, stated: Collection[Facts], names: Collection[str]
+    ) -> Iterator[tuple[Sizes | None, Facts]]:
+        """Sizes and options of small members that have all names of a document, the likeliest first.
+
+        `stated` holds the facts of each of its formulas, and `names` the names in them."""
+        if sizes := self.sizes_in({name: value for each in stated for name, value in each.items()}, 0):
+            yield sizes, NO_FACTS
+        small = self.ladder({}, (), 3, all)[:_SAMPLED_SIZES] if self.is_open else []
+        yield from ((each, NO_FACTS) for each in small)
+        if not small:
+            yield None, NO_FACTS
+
+    def widths(self, names: Collection[str], arities: Collection[int], usual: int = 0) -> list[int]:
+        """The values of `width_name` that a claim is about, by its names and the lengths of its states.
+
+        `usual` is the value that the rest of its document has."""
         return []
 
     def canonical(self, sizes: Sizes, prices: Iterable[Sequence[Any]]) -> Hashable:
@@ -98,12 +133,16 @@ class ModelFamily(ABC):
         return f"from {self.described(first)} to {self.described(last)}"
 
     def is_size(self, name: str) -> bool:
-        """Whether a fact of this name gives a size, and no other option."""
+        """Whether a name, in a formula or of a fact, is that of a size."""
         return name in self.size_names
 
     def facts_in(self, words: Sequence[str]) -> dict[str, str]:
         """What a formula states of the model, from the texts of its tokens. Empty for any other formula."""
         return {}
+
+    def written_facts(self, facts: Facts) -> list[str]:
+        """The formulas from which `facts_in` reads these facts back."""
+        return [f"{name} = {value}" for name, value in facts.items()]
 
     def facts_implied_by(self, words: Sequence[str]) -> dict[str, str]:
         """What follows for the model from a formula that gives a rate a number."""

@@ -24,6 +24,7 @@ class FileFamily(ModelFamily):
 
     By default these are the whole numbers that have no value yet. A sweep may vary any constant."""
 
+    declares_constants = True
     takes_stated_rates = False  # such a name may be one of its constants
 
     def __init__(self, file: ModelFile, varied: Iterable[str] | None = None) -> None:
@@ -87,10 +88,21 @@ class FileFamily(ModelFamily):
         # None keeps the file's own value from standing in for a size that has none yet.
         return self._file.at(dict.fromkeys(self.sizes) | dict(sizes)).value(name)
 
-    def ladder(self, pinned: Facts, widths: Sequence[int], up_to: int) -> list[Sizes]:
-        axes = [[int(pinned[name])] if name in pinned else range(1, up_to + 1) for name in self.sizes]
-        most = max(LADDER_LENGTH, up_to**2)
-        return sorted(islice(product(*axes), 100_000), key=lambda sizes: (sum(sizes), sizes))[:most]
+    def size_value(self, name: str, sizes: Sizes | None) -> int | None:
+        if sizes and name in self.sizes:
+            return int(sizes[self.sizes.index(name)])
+        declared = declared_name(name, self._file.program) if name in self.size_names else None
+        return None if declared is None else int(self._at(sizes).value(declared))
+
+    def ladder(
+        self, pinned: Facts, widths: Sequence[int], up_to: int, allows: Callable[[Sizes], bool]
+    ) -> list[Sizes]:
+        axes = [[int(pinned[name])] if name in pinned else range(up_to + 1) for name in self.sizes]
+        most, order = max(LADDER_LENGTH, up_to**2), lambda sizes: (sum(sizes), sizes)
+        every = sorted(islice(product(*axes), 100_000), key=order)
+        # Members with a size of 0 are many, and must not crowd out the others.
+        parts = ((each for each in every if all(each) == is_positive) for is_positive in (False, True))
+        return sorted((each for part in parts for each in islice(filter(allows, part), most)), key=order)
 
     def facts_in(self, words: Sequence[str]) -> dict[str, str]:
         *names, number = words[::2]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from math import prod
+from types import MappingProxyType
 from typing import Any
 
 from symsoqn.errors import InputError, suggestion
@@ -38,6 +39,10 @@ class NetworkFamily(ModelFamily):
     The number of locations may differ between members, so `sizes` has names only where it is fixed."""
 
     least_size = 1
+    width_name = "J"
+    special_cases = MappingProxyType(
+        {"equal rates": "lambda1 = ... = lambda_J", "equal sizes": "b1 = ... = b_J"}
+    )
     words = FamilyWords(
         "network", "base stocks", "after the file's name. For a model of your own, give --model"
     )
@@ -109,11 +114,43 @@ class NetworkFamily(ModelFamily):
     def checked(self, name: str, value: Any) -> int:
         return checked_base_stock([1] * (int(name[1:]) - 1) + [value])[-1]
 
-    def ladder(self, pinned: Facts, widths: Sequence[int], up_to: int) -> list[Sizes]:
+    def size_value(self, name: str, sizes: Sizes | None) -> int | None:
+        if not sizes or name == "J":
+            return len(sizes) if sizes else None
+        if name == "b":
+            return sizes[0] if len(set(sizes)) == 1 else None
+        return self.named_sizes(sizes).get(name)
+
+    def named_sizes(self, sizes: Sizes) -> dict[str, int]:
+        return {name: int(value) for name, value in facts_of_base_stock(sizes)}
+
+    def ladder(
+        self, pinned: Facts, widths: Sequence[int], up_to: int, allows: Callable[[Sizes], bool]
+    ) -> list[Sizes]:
         found: set[Stocks] = set()
         for count in [int(pinned["J"])] if "J" in pinned else widths:
-            found.update(_ladder_of(count, up_to))
+            found.update(filter(allows, _ladder_of(count, up_to)))
         return sorted(found, key=lambda stocks: (prod(b + 1 for b in stocks), [-b for b in stocks]))
+
+    def samples(
+        self, stated: Collection[Facts], names: Collection[str]
+    ) -> Iterator[tuple[Sizes | None, Facts]]:
+        merged = {name: value for facts in stated for name, value in facts.items()}
+        found = (base_stock_in(facts) for facts in (merged, *stated) if facts.keys() & {"J", "b2"})
+        counts = [len(each) for each in (self.given_sizes, *found) if each]
+        locations = max(counts, default=0) or _locations_named(names)
+        base_stock = self.given_sizes if len(self.given_sizes or ()) == locations else (1,) * locations
+        yield base_stock, {name: "yes" for facts in stated for name, value in facts.items() if value == "yes"}
+        yield base_stock, NO_FACTS
+
+    def widths(self, names: Collection[str], arities: Collection[int], usual: int = 0) -> list[int]:
+        """A claim that speaks of J, or of a state as a whole, is about any number of locations."""
+        usual, longest = usual or 2, max(arities, default=0)
+        if longest > 1:  # a state may have the supplier's orders as a further entry
+            return [min(longest, usual) if longest <= usual + 1 else longest]
+        if longest or any(name in ("J", "Jbar") or name.endswith("_J") for name in names):
+            return [2, 3, 4]
+        return [_locations_named(names)]
 
     def canonical(self, sizes: Sizes, prices: Iterable[Sequence[Any]]) -> Hashable:
         """Locations with the same rates and prices may exchange their base stocks at no change in cost."""
@@ -136,6 +173,12 @@ class NetworkFamily(ModelFamily):
     def facts_in(self, words: Sequence[str]) -> dict[str, str]:
         return dict(_stated(" ".join(words).replace(":=", "="))) if len(words) <= _LONGEST_FACT else {}
 
+    def written_facts(self, facts: Facts) -> list[str]:
+        if "J" not in facts or "b" in facts or not (stocks := base_stock_in(facts)):
+            return super().written_facts(facts)
+        options = {name: value for name, value in facts.items() if not _is_size(name)}
+        return [f"b = ({', '.join(map(str, stocks))})", *super().written_facts(options)]
+
     def facts_implied_by(self, words: Sequence[str]) -> dict[str, str]:
         """A value for beta opens the transfer channel."""
         return {
@@ -157,8 +200,12 @@ class NetworkFamily(ModelFamily):
         return f"gives {name} = {value}, but the network has {key} = {has}. Change one of them."
 
 
+def _locations_named(names: Iterable[str]) -> int:
+    return max([2, *(int(name[-1]) for name in names if re.fullmatch("(?:lambda|Y|b)[3-9]", name))])
+
+
 def _is_size(name: str) -> bool:
-    return name[0] in "bJ"
+    return bool(re.fullmatch("b(?:[0-9]*|_[a-zJ]|_ell)|J", name))
 
 
 def _ladder_of(locations: int, up_to: int) -> Iterator[Stocks]:

@@ -1,5 +1,6 @@
 """`Model`, the questions that every chain answers, and the protocols for what only some models know."""
 
+from symsoqn.model.interface.conventions import Conventions
 from symsoqn.model.interface.description import Description, Nouns
 from symsoqn.model.interface.model import Model, coordinate_number, distinct_rates, inflows_of, transitions_of
 from symsoqn.model.interface.protocols import (
@@ -19,6 +20,7 @@ from symsoqn.model.interface.symmetry import Symmetry
 from symsoqn.model.interface.vocabulary import Defined, Vocabulary
 
 __all__ = [
+    "Conventions",
     "Coordinate",
     "Defined",
     "Description",

@@ -30,6 +30,8 @@ class HasQueues(ABC):
 class HasTies(ABC):
     """A model that splits a rate where several targets are equally good. Hand calculations forget to."""
 
+    split_rate: str  # the name of that rate
+
     @abstractmethod
     def is_tie(self, state: State) -> bool:
         """Whether the deliveries in this state are split equally."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from symsoqn.model.interface.conventions import Conventions
 from symsoqn.model.interface.states import State
 from symsoqn.model.symbols import by_plain_name
 from symsoqn.notation.names import stem_and_index
@@ -33,6 +34,7 @@ class Vocabulary:
     definitions: Mapping[str, Defined] = field(default_factory=dict)  # formulas, and labels in quotes
     spelled_states: Mapping[str, State] = field(default_factory=dict)  # those that are no whole numbers
     declared: Sequence[str] = ()  # all that the model's own file declares
+    conventions: Conventions = field(default_factory=Conventions)
 
     def printed_name(self, name: str) -> str:
         """The name under which a rate is printed."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from symsoqn.model.interface import Description, HasCommands, Nouns, Vocabulary, state_text
+from symsoqn.model.inventory.conventions import NetworkConventions
 from symsoqn.model.inventory.dynamics import Dynamics
 from symsoqn.model.inventory.prism_rules import network_rules
 from symsoqn.model.variants import VARIANTS
@@ -39,7 +40,8 @@ class DescribedNetwork(Dynamics, HasCommands):
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.rates, self.symbols, self.rate_families, self._spare_stems())
+        stems, conventions = self._spare_stems(), NetworkConventions(self)
+        return Vocabulary(self.rates, self.symbols, self.rate_families, stems, conventions=conventions)
 
     @property
     def _kind(self) -> str:

@@ -34,6 +34,7 @@ class NetworkModel(Structure, DescribedNetwork, HasQueues, HasTies):
     """The reduced chain of a network: the stocks alone, without the customer queues."""
 
     service_rates: tuple[ServiceRate, ...] | None
+    split_rate = "nu"
 
     def __init__(
         self,
