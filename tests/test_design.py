@@ -101,7 +101,7 @@ def test_few_places_outside_the_model_ask_for_its_kind(modules):
     """These bounds may only fall. Ask the model's description, its vocabulary or its family instead."""
     counts = Counter(name.split(".")[1] for name, module in modules.items() for _ in kind_questions(module))
     del counts["model"]
-    assert counts.pop("checking") <= 21
+    assert counts.pop("checking") <= 6
     assert counts.total() <= 10, counts
 
 
@@ -179,3 +179,16 @@ def test_long_regular_expressions_are_verbose():
     long = [each for each in values if isinstance(each, re.Pattern) and len(each.pattern) > 100]
     assert long
     assert [each.pattern for each in long if not (each.flags & re.VERBOSE and "# " in each.pattern)] == []
+
+
+def test_deciding_and_explaining_name_no_rate_or_size_of_the_network(modules):
+    name = re.compile(r"\A(?:lambda|nu|beta|gamma|Y|W|b)_?[0-9jJ]?\Z|[λν]")
+    texts = {
+        node.value
+        for path, module in modules.items()
+        if re.match(r"symsoqn\.checking\.(?:decide|explain)", path)
+        for node in ast.walk(module)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    }
+    assert texts
+    assert [each for each in texts if name.search(each)] == []

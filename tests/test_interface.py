@@ -45,8 +45,9 @@ ATTRIBUTES = {
     "Step": "balance_of equation expression kappa kind label state",
     "Verification": "holds proofs",
     "Proof": "holds name residual scope statement where",
-    "Check": "claims first_wrong holds model network notes skipped unchecked",
-    "Claim": "column correction counterexample line link message slip source text verdict",
+    "Check": "claims first_wrong holds model network notes skipped statements unchecked",
+    "Claim": "column correction counterexample depends_on line link message reading settled_by "
+    "slip source statement text verdict",
     "Measures": "cost derivative expectations labels locations means model network rewards supplier "
     "to_pandas time_to ever",
     "Sweep": "assumptions cheapest grid min_fill_rate names objective on_edge points to_pandas",
@@ -65,7 +66,7 @@ FLAGS = {
     "verify": "--format --ascii --no-limit",
     "report": "--fragment --sections --title --width --font-size --name --prefix --templates --at --digits "
     "--form --no-limit",
-    "check": "--encoding --name --up-to --strict --format --ascii --no-limit",
+    "check": "--encoding --name --up-to --strict --statements --format --ascii --no-limit",
     "measures": "--queues --cost --expectation --derivative --digits --format --full --ascii --plot "
     "--form --measure --between --compare --no-limit --time-to --start",
     "sweep": "--cost --min-fill-rate --jobs -j --form --digits --format --plot --ascii --no-limit",

@@ -14,6 +14,7 @@ from tests.stored.cases import COMMANDS
 from tests.stored.cases_2 import cases
 
 STORED = Path(__file__).parent / "stored"
+NOT_STORED = ("statement", "reading", "statements")  # the releases did not say how a claim was read
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +39,7 @@ def content(result):
         return {key: content(value) for key, value in result.items()}
     if type(result).__module__ == "builtins":
         return result
-    names = (name for name in dir(result) if not name.startswith("_"))
+    names = (name for name in dir(result) if not name.startswith("_") and name not in NOT_STORED)
     values = {name: getattr(result, name) for name in names}
     return type(result), {name: content(value) for name, value in values.items() if not callable(value)}
 

@@ -1,18 +1,19 @@
-"""`check`: from a file's text, through its claims, to their verdicts."""
+"""`check`: from a file's text, through its statements, to their verdicts."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
 from symsoqn import budget
-from symsoqn.checking.claims.parsed_document import ParsedDocument
-from symsoqn.checking.evaluation.values import ModelTooLarge
-from symsoqn.checking.prose.own_names import with_own_theta
+from symsoqn.checking.decide.evaluation.values import ModelTooLarge
+from symsoqn.checking.decide.members import UP_TO, checked_up_to
+from symsoqn.checking.explain.outcome import checked_listing
+from symsoqn.checking.extract.passes import extract
+from symsoqn.checking.extract.spelling.own_names import with_own_theta
 from symsoqn.checking.read.sources.opening import read_source
 from symsoqn.checking.read.sources.source import Source
 from symsoqn.checking.results import Check
-from symsoqn.checking.verdicts.document_checker import DocumentChecker
-from symsoqn.checking.verdicts.ladder import UP_TO, checked_up_to
+from symsoqn.checking.statements.reading import is_statement_file, read_statements
 from symsoqn.errors import InputError, LimitError, shortened
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.families.given import Given, family_for
@@ -79,7 +80,12 @@ def check_source(source: Source, given: Given, names: Mapping[str, str], up_to: 
     checked_up_to(up_to)
     if not source.text.strip() and isinstance(given, Settings) and not given.base_stock:
         raise InputError("The notes are empty. Write equations such as theta(0,1) = ...")
+    family = family_for(with_own_theta(given))
+    if is_statement_file(source.text):
+        listing = read_statements(source.text, family, source.place)
+    else:
+        listing = extract(source, family, names)
     try:
-        return DocumentChecker(ParsedDocument(source, family_for(with_own_theta(given)), names), up_to).run()
+        return checked_listing(listing, source.place, up_to)
     except ModelTooLarge as error:
         raise LimitError(str(error)) from None

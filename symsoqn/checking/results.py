@@ -1,8 +1,9 @@
 """The results of `check`: a verdict for each claim, and remarks on the other lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NotRequired, TypedDict
 
+from symsoqn.errors import shortened
 from symsoqn.model.chain import Chain
 from symsoqn.storage import Stored
 
@@ -31,6 +32,11 @@ class Claim(Stored, public=True):
         The first equals sign of a chain that fails, counted from 1.
     counterexample, correction, slip
         For a wrong claim: rates with the value of each side, the right formula, and the likely mistake.
+    statement, reading
+        How the claim was read, in the syntax of docs/statements.md: in full, and with its ranges alone.
+    depends_on, settled_by
+        For an unreadable claim that the terminal labels "depends": the doubts that change its verdict, and
+        the comment that would make it hold, if there is one.
 
     Examples
     --------
@@ -50,6 +56,11 @@ class Claim(Stored, public=True):
     correction: str | None = None
     slip: str | None = None
     source: str | None = None
+    # A claim from an older release lacks these two, and is the same claim.
+    statement: str | None = field(default=None, compare=False, repr=False)
+    reading: str | None = field(default=None, compare=False, repr=False)
+    depends_on: tuple[str, ...] = ()
+    settled_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,8 @@ class Check(Stored, public=True):
         The lines that set something: a rate, a name, κ or the scale of θ̃.
     skipped
         The mathematics that is no claim about this chain. What is not even an equation has no message.
+    statements
+        The lines of a file of statements that `check` reads back to the same verdicts.
 
     Examples
     --------
@@ -88,6 +101,7 @@ class Check(Stored, public=True):
     claims: tuple[Claim, ...]
     notes: tuple[Note, ...]
     skipped: tuple[Note, ...]
+    statements: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def model(self) -> Chain | None:
@@ -114,6 +128,12 @@ class Check(Stored, public=True):
     def _repr_markdown_(self) -> str:
         rows = []
         for claim in self.claims:
-            remark = " ".join(filter(None, [claim.message, claim.slip])).replace("|", "/").replace("`", "'")
-            rows.append(f"| {claim.line} | {claim.verdict} | {f'`{remark}`' if remark else ''} |")
-        return "\n".join(["| Line | Verdict | |", "|---|---|---|", *rows])
+            texts = (
+                shortened(claim.reading or claim.text, 200),
+                " ".join(filter(None, [claim.message, claim.slip])),
+            )
+            cells = (f"`{each.replace('|', '/').replace('`', chr(39))}`" if each else "" for each in texts)
+            rows.append(
+                f"| {claim.line} | {'depends' if claim.depends_on else claim.verdict} | {' | '.join(cells)} |"
+            )
+        return "\n".join(["| Line | Verdict | Read as | |", "|---|---|---|---|", *rows])

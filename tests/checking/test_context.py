@@ -244,7 +244,7 @@ HEAD = "b = (1,1)\n" + RATES
         (f"Let b1 >= b2 >= 2 throughout.\n\n{EDGE}", "tested"),
         (f"Assume that both base stocks are at least two. Then {EDGE}.", "tested"),
         (f"Suppose that the first location has more room. Then {EDGE}.", "unreadable"),
-        (f"We have {EDGE} unless $b_1=1$.", "unreadable"),
+        (f"We have {EDGE} unless $b_1=1$.", "tested"),
         (rf"Let $b_1\ge 2$. Then {EDGE}." f"\n\nNow drop this assumption: {EDGE}.", "tested unreadable"),
         (rf"Then {EDGE}, where $b_1=2$ is allowed.", "unreadable"),
         ("If $0<k<b_1-b_2$, then\n\n$$\\lambda_1 P(Y_1=k)=\\nu P(Y_1=k-1)$$", "tested"),

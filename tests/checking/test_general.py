@@ -76,7 +76,7 @@ def test_the_smallest_counterexample_is_true_and_says_where_the_claim_holds():
 
 
 def test_a_missing_range_is_named():
-    (claim,) = check(None, "theta(k,b2) (lambda2 + nu) >= 0 = 0 theta(k,0)", up_to=2).claims
+    (claim,) = check(None, "theta(k,0) = P(Y1 = k, Y2 = 0)", up_to=2).claims
     assert "No range is given, so k took all values" in claim.message
 
 

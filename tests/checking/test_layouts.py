@@ -20,8 +20,6 @@ LAYOUTS = [
     ">>> theta[1,1] == simplify(1\n...    * VALUE)",
     "In[3]:= theta[1,1] == VALUE // Simplify",
     "theta(1,1) = 9/22, which = VALUE",
-    "P(full) = theta(1,1) = VALUE",
-    "theta(1,1) = VALUE = P(both full)",
     "P(Y1 = 1 and Y2 = 1) = VALUE",
     r"$P(Y_1 = 1 \text{ and } Y_2 = 1) = VALUE$",
     "{theta[0,0] -> 2/11, theta[1,1] -> VALUE}",
@@ -63,6 +61,14 @@ LAYOUTS = [
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_claim_is_found(layout):
     assert check(NUMBERS, layout.replace("VALUE", "9/22")).holds
+    assert check(NUMBERS, layout.replace("VALUE", "7/22")).first_wrong
+
+
+@pytest.mark.parametrize("layout", ["P(full) = theta(1,1) = VALUE", "theta(1,1) = VALUE = P(both full)"])
+def test_a_chain_with_a_side_that_is_not_read_can_only_be_wrong(layout):
+    (claim,) = check(NUMBERS, layout.replace("VALUE", "9/22")).claims
+    assert claim.verdict == "unreadable"
+    assert "full)" in claim.depends_on[0]
     assert check(NUMBERS, layout.replace("VALUE", "7/22")).first_wrong
 
 

@@ -6,9 +6,11 @@ import zipfile
 
 import pytest
 
+from symsoqn import check
 from symsoqn.checking.read.sources import word, word_xml
 from symsoqn.checking.read.sources.word import word_text
 from symsoqn.errors import InputError, LimitError
+from tests.checking.unit import UNIT, label
 
 SCHEMAS = "http://schemas.openxmlformats.org"
 NAMESPACES = (
@@ -341,3 +343,23 @@ def test_depth_and_size_are_limited(monkeypatch):
     monkeypatch.setattr(word_xml, "MAX_UNPACKED", 100)
     with pytest.raises(LimitError, match="unpacks"):
         word_text(docx(""))
+
+
+TRUE = "νθ(0,1)=λ₁θ(1,1)"
+
+
+@pytest.mark.parametrize(
+    ("body", "labels", "unchecked"),
+    [
+        (display(m(f"2{TRUE}"), deleted(m("2"))), ["wrong"], []),
+        (display(m(f"2{TRUE}      (2)")), ["wrong"], []),
+        (display(m(TRUE), m("+1", NORMAL)), ["wrong"], []),
+        (display(m(TRUE), BREAK, m("νθ(1,0)=λ₂θ(1,1)")), ["correct", "correct"], []),
+        (p(math(m("θ(0,1)=θ(1,1)")), field(r"EQ \f(λ1,ν)")), ["depends"], ["an EQ field"]),
+        (display(m(TRUE)) + p(t("And so on.")) + p(field(r"EQ \f(1,2)")), ["correct"], ["an EQ field"]),
+    ],
+)
+def test_a_document_gets_the_verdicts_of_what_word_shows(body, labels, unchecked):
+    result = check(UNIT, docx(body))
+    assert [*map(label, result.claims)] == labels
+    assert [re.search("as it is (.*);", each.message)[1] for each in result.unchecked] == unchecked

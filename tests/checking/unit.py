@@ -9,3 +9,7 @@ C = "C = 2 lambda1 lambda2 + nu(lambda1 + lambda2) + nu^2\n"
 
 def verdicts(text, network=UNIT):
     return [claim.verdict for claim in check(network, text).claims]
+
+
+def label(claim):
+    return "depends" if claim.depends_on else claim.verdict

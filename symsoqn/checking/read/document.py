@@ -74,7 +74,15 @@ _JOINED_DOLLARS = re.compile(
     """,
     re.VERBOSE,
 )
-_TRAILER = re.compile(r"[ \t&]*[+=≈][ \t&]*[0-9]+(?:[./][0-9]+)?|[ \t]?\\?%(?!\s*symsoqn)")  # $a = b$ + 1
+_TRAILER = re.compile(
+    r"""
+    [ \t&]* [+=≈] [ \t&]* [0-9]+(?:[./][0-9]+)?             # $a = b$ + 1,
+      (?: \ ?[+*/^=≈·×±]\ ?[0-9]+(?:[./][0-9]+)?            # with all the terms
+        | ' | \\prime\b | \\text\{[^{}]*\} )*               # and marks that follow
+    | [ \t]? \\?% (?!\s*symsoqn)
+    """,
+    re.VERBOSE,
+)
 _NEXT_CELL = re.compile(
     r"""
     [ \t]*[&|][ \t]*
@@ -136,7 +144,8 @@ def _without_fonts(text: str, names: Collection[str]) -> str:
 def _rows(text: str, is_document: bool, names: Collection[str]) -> Iterator[TokenRow]:
     text = _blank_spans(text, list(_unread_spans(text)))
     text = _RANGE_IN_WORDS.sub(
-        lambda match: f"${match[1]}={match[2]},..,{match[3]}$".ljust(len(match[0])), text
+        lambda match: f"${match[1]}={match[2]},..,".ljust(match.start(3) - match.start()) + f"{match[3]}$",
+        text,
     )
     matrices = dict(typed_matrices(text))
     yield from matrices.values()

@@ -169,8 +169,8 @@ def _sets_a_rate(tokens: Sequence[Token]) -> bool:
     )
 
 
-def split_equation_number(tokens: list[Token]) -> tuple[list[Token], int | None]:
-    """Splits off an equation's number, such as (2) or [3], from the end of plain text.
+def split_equation_number(tokens: list[Token], *, is_latex: bool) -> tuple[list[Token], int | None]:
+    """Splits off an equation's number, such as (2) or [3], from the end of a formula.
 
     Returns the other tokens, and the number or None."""
     kinds = [token.type for token in tokens[-4:]]
@@ -180,6 +180,7 @@ def split_equation_number(tokens: list[Token]) -> tuple[list[Token], int | None]
         and tokens[-3].spaced
         and re.fullmatch("[0-9]{1,3}", tokens[-2].value)
         and tokens[-4].value not in FUNCTIONS
+        and not (is_latex and kinds[0] == "NAME" and not is_rate_spelling(tokens[-4].value))
     ):
         return tokens[:-3], int(tokens[-2].value)
     return tokens, None

@@ -27,6 +27,7 @@ _MARKUP = re.compile(
     | ^[ \t]*(?:```|~~~)[^\n]* | [`$]                       # fences and code marks
     | ^(?:[ \t]*>)+(?=\ ) | ^\.\.\.(?=\ )                # quotes and prompts
     | (?P<prompt> ^(?:In|Out)\ ?\[[0-9]+\](?://[A-Za-z]+)?:?=? )
+    | ^\*(?=[A-Za-z]{3}[^*\n=]*\*) | (?<=[a-z]{3}[.:])\*(?=\s)  # an italic label
     | (?<!\S)\*\*(?=[^\s\d(-])                              # bold starts, unlike a power
     | (?<=[^\s*])\*\*(?=[.,:]?(?:[ \t]*$|[ \t]+[^\s\d(-]))  # and ends
     """,
@@ -43,7 +44,7 @@ _LABEL = re.compile(
     """,
     re.VERBOSE,
 )
-_NUMBERED = re.compile(r"(?<=\S)\s\s+\([0-9]{1,3}(?:\.[0-9]{1,3})?[a-z]?\)$")
+_NUMBERED = re.compile(r"(?<=\S)\s\s+\((?:[1-9]|[A-Z]\.?[0-9])[0-9]{0,2}(?:\.[0-9]{1,3})?[a-z]?\)$")
 _TABLE_ROW = re.compile(r"\s*\|(\s*(?:θ|theta|P\()[^|]*)\|([^|]*)\|\s*")
 # No probability is negative, so "- θ(0,1) = ..." is an item of a list even when it stands alone.
 _VALUE_ITEM = re.compile(r"\s*- +[\w\u0303~]+(?:[(\[][^()]*[)\]])? *=")
@@ -83,7 +84,9 @@ def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Itera
             continue
         indent = len(line) - len(line.lstrip())
         continues = is_unfinished or (formula_indent is not None and indent > formula_indent)
-        if _is_item(lines, number) and (not continues or (in_list and _VALUE_ITEM.match(line))):
+        if _is_item(lines, number) and (
+            not continues or (in_list and _VALUE_ITEM.match(line)) or _PROSE_ITEM.match(line)
+        ):
             line, gap, in_list = line.replace("-", " ", 1), Gap.PROSE, True
         elif (
             not is_unfinished

@@ -1,5 +1,6 @@
 """Joins the rows over which a formula runs, and cuts them into statements."""
 
+import re
 from bisect import bisect
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -20,6 +21,9 @@ from symsoqn.notation.names import family_of
 from symsoqn.notation.reading.token import Token
 
 _SEPARATORS = ("STOP", "COMMA", "GAP")
+_EQUATION_NUMBER = re.compile(
+    r"[(\[](?:[1-9][0-9]{0,2}(?:\.[0-9]{1,3})?[a-z]?|[A-Z];?\.?[0-9]+|\*+|[ivx]+)[)\]]"
+)
 
 
 def statements(rows: Iterable[TokenRow]) -> list[WrittenFormula]:
@@ -28,7 +32,7 @@ def statements(rows: Iterable[TokenRow]) -> list[WrittenFormula]:
     found = []
     for row, line in enumerate(lines):
         for tokens in _split_statements(_without_enclosing_braces(split_assignments(line.tokens))):
-            tokens, number = (tokens, None) if line.latex else split_equation_number(tokens)
+            tokens, number = split_equation_number(tokens, is_latex=line.latex)
             found.append(
                 WrittenFormula(
                     normalise_tokens(tokens),
@@ -47,11 +51,11 @@ def statements(rows: Iterable[TokenRow]) -> list[WrittenFormula]:
 def _trim_row(row: TokenRow) -> TokenRow:
     """Drops the alignment marks that part nothing, and an equation number at the end."""
     tokens = row.tokens
-    if [token.type for token in tokens[-4:]] in (
-        ["GAP", "OPEN", "NUMBER", "CLOSE"],
-        ["STOP", "OPEN", "NUMBER", "CLOSE"],
-    ):
-        tokens = tokens[:-3]
+    for start in range(max(len(tokens) - 6, 1), len(tokens)):
+        ending = "".join(token.value for token in tokens[start:])
+        if tokens[start - 1].type in ("GAP", "STOP") and _EQUATION_NUMBER.fullmatch(ending):
+            tokens = tokens[:start]
+            break
     kept: list[Token] = []
     for token in tokens:
         last = kept[-1].type if kept else "GAP"
@@ -177,6 +181,10 @@ def _split_statements(tokens: list[Token]) -> list[list[Token]]:
         if segment := tokens[start + 1 : end]:
             has_relation = bool(relations(segment))
             starts_afresh = (has_relation and segment[0].type != "RELATION") if is_equation else bool(waiting)
+            # A name behind a full stop starts a sentence.
+            starts_afresh |= (
+                segment[0].type == "NAME" and segment[0].spaced and bool(waiting) and waiting[-1].label == "."
+            )
             if not parts or starts_afresh:
                 parts.append(segment)
                 is_equation = has_relation

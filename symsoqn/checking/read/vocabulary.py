@@ -53,6 +53,12 @@ def is_index(name: str) -> bool:
     return bool(_INDEX.fullmatch(name))
 
 
+@lru_cache(maxsize=10_000)
+def is_free_letter(name: str) -> bool:
+    """Whether the name is a usual index, such as k, k1 or ell, and has no letter as a subscript."""
+    return "_" not in name and is_index(name)
+
+
 def is_probability_name(name: str) -> bool:
     """Whether the name is θ, another letter for θ, or that of a probability or a moment."""
     return name in (*PROBABILITIES, *STATE_LETTERS)

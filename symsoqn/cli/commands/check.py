@@ -42,6 +42,9 @@ def check(
     strict: Annotated[
         bool, option("--strict", help="Exit with 2 if an equation about the model was not checked.")
     ] = False,
+    statements: Annotated[
+        bool, option("--statements", help="Write how each claim was read, as a file to edit and check again.")
+    ] = False,
     format: shared.TextOrJson = None,
     options: shared.Options = shared.DEFAULTS,
 ) -> int:
@@ -51,6 +54,7 @@ def check(
     symsoqn check notes.tex 3 2
     symsoqn check paper.tex --strict
     symsoqn check lemma.tex --model rq
+    symsoqn check notes.tex --statements -o notes.statements
     echo "theta(1,1) = nu theta(0,1)/lambda1" | symsoqn check - 1 1
     ```
     """
@@ -64,6 +68,8 @@ def check(
     destination = options.destination(format, shared.TEXT_OR_JSON)
     if destination.path is not None and file.exists() and destination.path.resolve() == file.resolve():
         raise InputError(f"-o would overwrite {file}, the file being checked. Name another.")
+    if statements and destination.format == "json":
+        raise InputError("--statements writes text. In JSON, each claim has its statement already.")
     given = whole_numbers(base_stocks, "base stock") if base_stocks else None
     path = None if file == Path("-") else file
     source = read_source(read_bytes(path or sys.stdin.buffer), path, encoding)
@@ -79,6 +85,9 @@ def check(
             shared.pairs(name, "--name", "theta=x"),
             up_to,
         )
+    if statements:
+        destination.send(iter(result.statements))
+        return 0
     is_json = destination.format == "json"
     destination.send(check_json(result) if is_json else check_text(destination.page(), result))
     return 0 if result.holds and not (strict and result.unchecked) else 1 if result.first_wrong else 2

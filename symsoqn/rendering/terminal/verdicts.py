@@ -12,6 +12,11 @@ from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines, Page
 
 _MARGIN = 12
+_LABELS = ("correct", "tested", "wrong", "depends", "unreadable")
+
+
+def _label(claim: Claim) -> str:
+    return "depends" if claim.depends_on else claim.verdict
 
 
 def _entry(page: Page, line: int, label: str, text: str) -> str:
@@ -19,8 +24,19 @@ def _entry(page: Page, line: int, label: str, text: str) -> str:
     return start + shortened(text, max(page.width - len(start), 30))
 
 
+def _skipped(page: Page, note: Note) -> list[str]:
+    """The formula behind a reason may be cut short, but a reason with its remedy is given in full."""
+    label = "unchecked" if note.is_about_model else "skipped"
+    if ": " in note.message:
+        return [_entry(page, note.line, label, note.message)]
+    start = _entry(page, note.line, label, "")
+    return [*page.prose(start + note.message, len(start))]
+
+
 def _details(claim: Claim) -> Iterator[str]:
-    if claim.verdict == "unreadable":
+    if claim.reading:
+        yield f"Read as: {shortened(claim.reading, 400)}"
+    if claim.verdict == "unreadable" and not claim.depends_on:
         yield f"Column {claim.column}: {claim.message}"
     elif claim.message:
         yield claim.message
@@ -33,6 +49,8 @@ def _details(claim: Claim) -> Iterator[str]:
         yield f"Right: {claim.correction}"
     if claim.slip:
         yield f"Likely slip: {claim.slip}"
+    if claim.settled_by:
+        yield "If it is meant to hold in that way, put this line before it:"
 
 
 def check_text(page: Page, result: Check) -> Lines:
@@ -50,15 +68,12 @@ def check_text(page: Page, result: Check) -> Lines:
     indent = " " * (2 * _MARGIN - 2)
     entries: list[tuple[Claim | Note, int, list[str]]] = []
     for claim in result.claims:
-        label = claim.verdict if claim.verdict in ("correct", "tested") else claim.verdict.upper()
+        label = _label(claim) if claim.verdict in ("correct", "tested") else _label(claim).upper()
         details = [line for text in _details(claim) for line in page.prose(indent + text, len(indent) + 2)]
+        details += [f"{indent}  {claim.settled_by}"] if claim.settled_by else []  # unbroken, to be copied
         entries.append((claim, 1, [_entry(page, claim.line, label, claim.text), *details]))
     entries += [(note, 0, [_entry(page, note.line, "noted", note.message)]) for note in result.notes]
-    entries += [
-        (note, 2, [_entry(page, note.line, "unchecked" if note.is_about_model else "skipped", note.message)])
-        for note in result.skipped
-        if note.message
-    ]
+    entries += [(note, 2, _skipped(page, note)) for note in result.skipped if note.message]
     for source in sorted({each.source for each, _, _ in entries}, key=_reading_order):
         yield from (f"In {source}:",) if source else ()
         own = sorted(
@@ -73,8 +88,8 @@ def check_text(page: Page, result: Check) -> Lines:
         )
     if not result.claims:
         yield f"No claim was found. Write equations such as {page.name('theta', '0,1')} = ..."
-    counts: Counter[str] = Counter(claim.verdict for claim in result.claims)
-    verdicts = ("correct", *(["tested"] if counts["tested"] else []), "wrong", "unreadable")
+    counts: Counter[str] = Counter(map(_label, result.claims))
+    verdicts = [each for each in _LABELS if counts[each] or each not in ("tested", "depends")]
     others = sum(bool(note.message) and not note.is_about_model for note in result.skipped)
     yield (
         f"{', '.join(f'{counts[verdict]} {verdict}' for verdict in verdicts)}; "

@@ -11,6 +11,10 @@ from symsoqn.notation.reading.decoding import normalised, require_size
 _IGNORED = re.compile(r"(?s)[%#] ?symsoqn: off\b.*?(?:[%#] ?symsoqn: on\b|\Z)")
 
 
+# A converter puts this round the reason why it could not read something.
+_OBJECT = re.compile("\ufffc([^\ufffc\n]*)\ufffc")
+
+
 class SourcePart(NamedTuple):
     """A stretch of text from one file or one cell of a notebook."""
 
@@ -34,7 +38,8 @@ class Source:
     """The whole text to be checked, joined from its parts, with the way back from an offset to a `Place`.
 
     What stands between the comments "symsoqn: off" and "symsoqn: on" is blanked, and listed in `ignored`.
-    `guesses` are the code pages that had to be guessed."""
+    So are the `objects` that could not be converted, each with the reason. `guesses` are the code
+    pages that had to be guessed."""
 
     def __init__(self, pieces: Iterable[SourcePart], guesses: Iterable[str] = ()) -> None:
         self._pieces = [piece._replace(text=normalised(piece.text)) for piece in pieces] or [SourcePart("")]
@@ -43,6 +48,8 @@ class Source:
         require_size(len(self.text))
         self.ignored = [(match.start(), match.end() - 1) for match in _IGNORED.finditer(self.text)]
         self.text = _IGNORED.sub(lambda match: re.sub("[^\n]", " ", match[0]), self.text)
+        self.objects = [(match.start(), match[1]) for match in _OBJECT.finditer(self.text)]
+        self.text = _OBJECT.sub(lambda match: " " * len(match[0]), self.text)
         self._starts = [0, *accumulate(len(piece.text) + 1 for piece in self._pieces[:-1])]
         self.line_starts = [0, *(match.end() for match in re.finditer("\n", self.text))]
 

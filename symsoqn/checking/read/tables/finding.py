@@ -41,7 +41,8 @@ def table_rows(text: str) -> list[TokenRow] | None:
             equations = ((" = ".join(line.texts), line.offset) for line in lines_of(text, delimiter)[1:])
             return [TokenRow(cell_tokens(equation, offset), label=equation) for equation, offset in equations]
         if delimiter == "," and any(
-            re.search(r"\([^()\"]*,[^()\"]*\)", re.sub('"[^"]*"', "", line.text)) and "=" not in line.text
+            re.search(r"\([^()\"]*,[^()\"]*\)", re.sub('"[^"]*"', "", line.text))
+            and ("=" not in line.text or re.search(r"\w\([^()]*,", line.text))
             for line in head
         ):
             continue  # those commas part no cells

@@ -1,1 +1,0 @@
-"""From statements to claims, with the model, the rates and the names that they assume."""

@@ -1,0 +1,1 @@
+"""From a statement and a family of models to a decision. Nothing here sees the text that it came from."""

@@ -1,0 +1,1 @@
+"""From the formulas of a file and the words round them to statements. `passes.py` lists the steps."""

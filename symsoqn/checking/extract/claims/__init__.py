@@ -1,0 +1,1 @@
+"""Makes the statement of each claim and definition, and accounts for every other formula."""

@@ -1,0 +1,164 @@
+"""Chooses the numbers that a claim is about, where its text gives the rates or the sizes some.
+
+Values often outlast the sentence that gives them. A claim that cannot be meant without values takes the
+likely ones as sure, and keeps the others as doubts. A claim that can be meant in general takes none."""
+
+from dataclasses import dataclass
+
+from symsoqn.checking.extract.context.in_force import Forces, InForce
+from symsoqn.checking.extract.context.sentences import Force
+from symsoqn.checking.extract.document import Assumption, Document, Formula
+from symsoqn.checking.extract.prose.containers import Part
+from symsoqn.checking.extract.prose.english import phrase
+from symsoqn.checking.extract.prose.leads import Lead
+from symsoqn.checking.statements.hypotheses import Topic, facts_of
+from symsoqn.checking.statements.parts import names_in
+from symsoqn.checking.statements.writing import formula_text
+
+MAX_LATER_VALUES = 8
+
+_PLAINLY_SET = (Lead.COMMENT, Lead.HEADING, Lead.THROUGHOUT, Lead.LET, Lead.BARE)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a claim is about, going by its formula, its ranges and the definitions that it uses."""
+
+    has_values: bool  # it has numbers that only given rates can explain
+    has_sizes: bool  # it names a size, and so may be about all
+    has_indices: bool = False
+
+
+class ValueChooser:
+    """Weighs the assumptions of one document that give values."""
+
+    def __init__(self, document: Document, in_force: InForce) -> None:
+        self._in_force, self._outline, self._family = in_force, document.prose.outline, document.family
+        self._values = [each for each in document.assumptions if each.is_value and each.lead is not Lead.CELL]
+        self._has_rates = any(each.topic is Topic.RATES for each in self._values)
+
+    def weighed(
+        self, forces: Forces, formula: Formula, subject: Subject, withdrawn: set[Topic | None]
+    ) -> Forces:
+        """The forces as they are for this claim. Its own sentence has `withdrawn` some topics."""
+        is_general = Topic.SIZES in withdrawn or (
+            subject.has_sizes and self._has_own_size_condition(forces, formula)
+        )
+        # "In general" is about the sizes, unless there are rates for it to be about.
+        is_concrete = (
+            not subject.has_indices and not subject.has_sizes and (None not in withdrawn or self._has_rates)
+        )
+        needed = {
+            *[Topic.RATES] * (subject.has_values and Topic.RATES not in withdrawn),
+            *[Topic.SIZES] * (not is_general and (subject.has_values or is_concrete)),
+        }
+        forces = self._later(forces, formula, needed) | forces
+        for each in [each for each in forces if each.is_value]:
+            is_far = forces[each] is Force.POSSIBLE and formula.offset >= each.scope.likely
+            if each.topic is Topic.SIZES and is_general and not self._is_own(each, formula):
+                forces[each] = Force.POSSIBLE
+            elif (
+                is_far
+                and each.topic is Topic.RATES
+                and not subject.has_values
+                and not self._is_own(each, formula)
+            ):
+                del forces[each]
+            elif (
+                forces[each] is Force.POSSIBLE
+                and each.topic in needed
+                and self._is_carried_over(each, formula)
+            ):
+                forces[each] = Force.LIKELY
+        return self._completed(forces, formula, subject, needed)
+
+    def _is_own(self, assumption: Assumption, formula: Formula) -> bool:
+        """Whether an assumption stands in the claim's own sentence or theorem, or is a comment or a cell."""
+        part = self._outline.around(formula.offset)[0]
+        is_in_theorem = part.kind is Part.THEOREM and assumption.span[0] >= part.start
+        return (
+            is_in_theorem
+            or assumption.lead in (Lead.COMMENT, Lead.CELL)
+            or self._in_force.is_own(formula, assumption)
+        )
+
+    def _has_own_size_condition(self, forces: Forces, formula: Formula) -> bool:
+        """A condition on the sizes beside a claim shows that it is about many, whatever was set before."""
+        conditions = (
+            each for each, force in forces.items() if each.topic is Topic.SIZES and force is Force.SURE
+        )
+        return any(
+            each.is_formula
+            and not each.is_value
+            and each.lead is not Lead.COMMENT
+            and self._is_own(each, formula)
+            for each in conditions
+        )
+
+    def _later(self, forces: Forces, formula: Formula, needed: set[Topic]) -> Forces:
+        """Rates may stand just below the claim that needs them, and sizes anywhere outside the examples."""
+        part, later = self._outline.around(formula.offset)[0], Forces()
+        for each in self._values if needed else ():
+            if (
+                each.span[0] > formula.offset
+                and each not in forces
+                and each.topic in needed
+                and each.lead is not Lead.DENIED
+            ):
+                is_near = each.span[0] < part.end and self._outline.around(each.span[0])[0] == part
+                if is_near or (each.topic is Topic.SIZES and not each.in_example):
+                    is_taken = each.lead not in _PLAINLY_SET and self._in_force.scopes.claims_in(
+                        *self._outline.sentence(each.span[0])
+                    )
+                    later[each] = Force.POSSIBLE if is_taken else Force.LIKELY
+        return dict(reversed([*later.items()][:MAX_LATER_VALUES]))  # so that the nearest is preferred
+
+    def _is_carried_over(self, assumption: Assumption, formula: Formula) -> bool:
+        """Whether values from another part are meant: the only sizes of the file, or "the same rates"."""
+        if assumption.topic is Topic.SIZES and not assumption.in_example and assumption.lead in _PLAINLY_SET:
+            rivals = (each for each in self._values if self._set_by(each) & self._set_by(assumption))
+            if len({formula_text(node) for each in rivals for node in each.conditions}) == len(
+                assumption.conditions
+            ):
+                return True
+        parts = (
+            each for each in self._outline.around(formula.offset) if each.title[1] or each.kind is Part.ITEM
+        )
+        start = max(next((each.start for each in parts), 0), assumption.span[0])
+        return bool(phrase("meaning.same_rates").search(self._outline.words, start, formula.offset))
+
+    def _completed(self, forces: Forces, formula: Formula, subject: Subject, needed: set[Topic]) -> Forces:
+        """The last likely value of each name becomes sure, where the claim needs one and has no sure one."""
+        sure = (each for each, force in forces.items() if force is Force.SURE and each.is_value)
+        given = {name for each in sure for name in self._set_by(each)}
+        given |= {*self._family.named_sizes(self._family.given_sizes)} if self._family.given_sizes else set()
+        for each in (each for each in reversed([*forces]) if each.is_value and forces[each] is Force.LIKELY):
+            # Past the end of an example, only a claim with numbers can be about it.
+            is_past_example = each.in_example and not self._in_force.scopes.in_example(formula.offset)
+            is_needed = each.topic in needed and (subject.has_values or not is_past_example)
+            if is_needed and given.isdisjoint(self._set_by(each)):
+                forces[each] = Force.SURE
+                given |= self._set_by(each)
+            elif not self._may_override(each, formula, is_needed=is_needed):
+                forces[each] = Force.POSSIBLE
+        return forces
+
+    def _may_override(self, assumption: Assumption, formula: Formula, *, is_needed: bool) -> bool:
+        """Whether a value may be meant though the claim holds without it, being its paragraph's last."""
+        start, offset = assumption.span[0], formula.offset
+        if start > offset:
+            return assumption.scope.start <= offset and not is_needed  # "This holds even for ..."
+        is_trailing = self._in_force.scopes.claims_in(self._outline.sentence(start)[0], start)
+        is_replaced = any(
+            start < each.span[0] < offset and self._set_by(each) & self._set_by(assumption)
+            for each in self._values
+        )
+        return (
+            is_needed and self._outline.paragraph(offset)[0] <= start and not is_trailing and not is_replaced
+        )
+
+    def _set_by(self, assumption: Assumption) -> set[str]:
+        """The sizes or the rates to which an assumption gives values."""
+        if assumption.topic is Topic.SIZES:
+            return {name for node in assumption.conditions for name in facts_of(node, self._family)}
+        return {name for node in assumption.conditions for name in names_in(node)}

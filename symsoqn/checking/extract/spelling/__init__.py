@@ -1,0 +1,1 @@
+"""Puts our names in the place of those that an author writes."""

@@ -1,1 +1,0 @@
-"""Reads the words round the formulas: the outline of the text, and what its sentences assume or deny."""

@@ -1,0 +1,1 @@
+"""What reading ends in and deciding starts from: statements, and their plain syntax."""

@@ -1,1 +1,0 @@
-"""From a claim and a model to a verdict, a counterexample and the likely slip."""
