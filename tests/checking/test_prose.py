@@ -56,8 +56,15 @@ FALSE = [
         "depends",
     ),
     (QUEUE, r"For every capacity, zero included, $\lambda\theta(0) = \mu\theta(1)$.", "depends"),
+    (UNIT, "lambda1 = 1, lambda2 = 2, nu = 3\n\nHere nu = 4 items.\n\ntheta(1,1) = 9/22", "depends"),
 ]
 TRUE = [
+    (
+        None,
+        "Setting: b_2 = 1, b_1 >= 2 arbitrary. Let r = lambda_2 + nu.\n\nlambda_1 theta(1,1) = r theta(0,1)",
+        "depends",
+    ),
+    (QUEUE, "We have m >= 1 apiece.\n\nmu theta(m) = lambda theta(max(m - 1, 0))", "depends"),
     ("rq", r"$\theta(i)=\theta(i+1)$ for $r<i<Q$.", "tested"),
     (None, "If $b_1>b_2$, then $\\lambda_1 P(Y_1=1)=\\nu P(Y_1=0)$.\n\nExample. Take $b_1=b_2=2$.", "tested"),
     (None, "lambda1 P(Y1=l) = nu P(Y1=l-1) for l = 1, ..., b_1 - b_2. I agree.", "tested"),

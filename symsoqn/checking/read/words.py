@@ -129,7 +129,9 @@ def _trailing_words_start(tokens: list[Token], words: list[int], start: int, end
     before = tokens[words[0] - 1].type if words[0] > start else "RELATION"
     first = tokens[words[0]].value.lower()
     is_phrase = first in CONNECTIVES or (words[0] + 1 in words[1:2] and first not in _ARITHMETIC)
-    return words[0] if (is_phrase and before not in _BINDING) or before in ("STOP", "COMMA") else end
+    if is_phrase and before not in _BINDING:
+        return words[0]
+    return next((each for each in words if each > start and tokens[each - 1].type in ("STOP", "COMMA")), end)
 
 
 def _past_number(tokens: list[Token], word: int, end: int) -> int:

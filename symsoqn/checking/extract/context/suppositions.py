@@ -17,6 +17,7 @@ from symsoqn.checking.extract.context.marked_words import (
     compares_parameters,
     hedges_on_rates,
 )
+from symsoqn.checking.extract.document import Formula
 from symsoqn.checking.extract.prose.containers import Container, Part, Span
 from symsoqn.checking.extract.prose.english import phrase
 from symsoqn.checking.extract.prose.words import CLAIM, SYMBOL, UNREAD, Word, joined, qualifies, unknown
@@ -33,6 +34,7 @@ class Suppositions:
         self._words, self._document, self._outline = words, words.document, words.document.prose.outline
         self._fresh, self._scopes = fresh_starts(self._document), scopes_of(self._document)
         self._of_sentence = lru_cache(10_000)(lambda span, is_near: [*self._supposed(span, is_near)])
+        self._formulas = {each.span[0]: each for each in self._document.formulas}
         self._has_all_rates = not self._document.model.symbols
 
     def earlier_sentences(self, start: int) -> Iterator[tuple[Span, int]]:
@@ -77,6 +79,7 @@ class Suppositions:
             is_reaching = _reaches(home, containers, is_near=passed < NEAR)
             if is_reaching or (home.kind is Part.ITEM and passed < NEAR):
                 yield from self._relations(span)
+                yield from self._lost_conditions(span, settled)
             if is_reaching:
                 yield from self._of_sentence(span, passed < NEAR)
                 if span[0] >= settled and READ not in joined(words):
@@ -111,6 +114,13 @@ class Suppositions:
         words = self._words.of(span)
         if not self._has_all_rates and not re.search(f"{CLAIM}|{READ}", joined(words)):
             yield from hedges_on_rates(words, span)
+
+    def _lost_conditions(self, span: Span, settled: int) -> Iterator[Hedge]:
+        """A condition that was read is at least a doubt wherever it stands, and so is one that was not."""
+        for each in filter(self._may_restrict, self._unread(self._words.of(span))):
+            yield Hedge(each.span, Grade.MAYBE)
+            if "=" in each.written.signs and span[0] >= settled:  # it may give new values
+                yield Hedge(each.span, Grade.LIKELY, only_if_numbers=True)
 
     def _changes(self, span: Span, settled: int, *, is_near: bool) -> Iterator[Hedge]:
         """The hedges of a sentence that may give other values, or alter the model."""
@@ -161,17 +171,26 @@ class Suppositions:
 
     def _has_lost_condition(self, words: list[Word]) -> bool:
         """Whether a relation among the words that was not understood may restrict the rates or the sizes."""
-        document, starts = self._document, {each.offset for each in words if each.text == UNREAD}
+        formulas = self._unread(words)
+        return any(map(self._may_restrict, formulas)) or len(formulas) < joined(words).count(UNREAD)
+
+    def _unread(self, words: list[Word]) -> list[Formula]:
+        """The relations among the words that are no claim, hypothesis or definition."""
+        found = (self._formulas.get(each.offset) for each in words if each.text == UNREAD)
+        return [each for each in found if each]
+
+    def _may_restrict(self, formula: Formula) -> bool:
+        document, written = self._document, formula.written
         stems = {*document.names.rates, *document.model.vocabulary.rate_families, "rho"}
-        formulas = [each.written for each in document.formulas if each.span[0] in starts] if starts else []
-        for each in (each for each in formulas if each.signs[0] != ":=" and len(each.tokens) < 30):
-            names = {token.value for token in each.tokens} - {document.family.width_name}
-            if any(
-                document.family.is_size(name) or ("=" in each.signs and name.partition("_")[0] in stems)
+        names = {token.value for token in written.tokens} - {document.family.width_name}
+        return (
+            written.signs[0] != ":="
+            and len(written.tokens) < 30
+            and any(
+                document.family.is_size(name) or ("=" in written.signs and name.partition("_")[0] in stems)
                 for name in names
-            ):
-                return True
-        return len(formulas) < len(starts)
+            )
+        )
 
     def of_indices(self, sentence: Span, indices: list[str]) -> Iterator[Hedge]:
         """Words near a claim that speak of one of its unranged indices may give that its range."""
@@ -180,7 +199,9 @@ class Suppositions:
         for span in (sentence, *self.later_sentences(sentence[1], 2), *near):
             words = self._words.of(span)
             text = joined(words)
-            is_mentioned = any(each.text == SYMBOL + name for each in words for name in indices)
+            names = {token.value for each in self._unread(words) for token in each.written.tokens}
+            names |= {each.text[1:] for each in words if each.text.startswith(SYMBOL)}
+            is_mentioned = not names.isdisjoint(indices)
             if span == sentence:
                 is_mentioned = is_mentioned and bool(unknown(words))
             if READ in text and span != sentence:
