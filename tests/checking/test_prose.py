@@ -59,6 +59,15 @@ FALSE = [
     (UNIT, "lambda1 = 1, lambda2 = 2, nu = 3\n\nHere nu = 4 items.\n\ntheta(1,1) = 9/22", "depends"),
 ]
 TRUE = [
+    (UNIT, f"Let $\\lambda_1=\\lambda_2$.\n\nFor all $\\nu$, {MIRROR}.", "depends"),
+    (UNIT, f"Let $\\lambda_1=\\lambda_2$.\n\nFor any load, {MIRROR}.", "depends"),
+    (QUEUE, f"Let $\\lambda=\\mu$.\n\nFor all $\\mu$, {UNIFORM}.", "depends"),
+    (
+        None,
+        "We study shops with $b_1,b_2\\ge 2$.\n\n## Unequal base stocks\n\nAssume $b_1>b_2$. Then\n"
+        r"$(\lambda_1+\nu)\theta(b_1,0) = \lambda_2\theta(b_1,1)$.",
+        "depends",
+    ),
     (
         None,
         "Setting: b_2 = 1, b_1 >= 2 arbitrary. Let r = lambda_2 + nu.\n\nlambda_1 theta(1,1) = r theta(0,1)",

@@ -79,6 +79,7 @@ class Assumption:
     is_formula: bool = True
     is_loose: bool = False  # it does not apply where the sizes are given
     in_example: bool = False
+    freed: tuple[str, ...] = ()  # the only names that a withdrawal speaks of, as "for all ν" does
 
 
 @dataclass(frozen=True)

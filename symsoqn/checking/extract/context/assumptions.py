@@ -5,6 +5,7 @@ from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from symsoqn.checking.extract.context.scopes import Scopes
 from symsoqn.checking.extract.document import Assumption, Document, Formula, Role, Scope
@@ -73,7 +74,7 @@ class _Finder:
         return self._comments[place] if place >= 0 and offset < self._comments[place].end() else None
 
     def _made(
-        self, span: Span, text: str, topic: Topic | None, nodes: list[Node], lead: Lead, **others: bool
+        self, span: Span, text: str, topic: Topic | None, nodes: list[Node], lead: Lead, **others: Any
     ) -> Assumption:
         is_value = self._is_value(topic, nodes)
         scope = self._scopes.of(span, lead, topic, is_value=is_value)
@@ -196,8 +197,8 @@ class _Finder:
 
     def _withdrawals(self, text: str) -> Iterator[Assumption]:
         document, taken = self._document, set[int]()
-        found: list[tuple[Span, Topic | None]] = [
-            (match.span(), topic)
+        found: list[tuple[Span, Topic | None, tuple[str, ...]]] = [
+            (match.span(), topic, ("rho",) if phrase("lifting.load").search(match[0]) else ())
             for name, topic in (("rates", Topic.RATES), ("sizes", Topic.SIZES))
             for match in phrase(f"lifting.{name}").finditer(text)
         ]
@@ -211,24 +212,20 @@ class _Finder:
                 )[0],
             )
             found += [
-                (match.span(), topic) for topic in dict.fromkeys(map(self._topic_of_name, names)) if topic
+                (match.span(), topic, (*names,))
+                for topic in dict.fromkeys(map(self._topic_of_name, names))
+                if topic
             ]
-        found += [(match.span(), None) for match in phrase("lifting.anything").finditer(text)]
-        for span, topic in found:
+        found += [(match.span(), None, ()) for match in phrase("lifting.anything").finditer(text)]
+        for span, topic, freed in found:
             lead = lead_of(document.prose, span)
             is_denied = lead is Lead.DENIED and not re.search(
                 r"\b(?:even|without|drop\w*)\b", joined(document.prose.before(span[0]))
             )
             if not is_denied and (topic or taken.isdisjoint(range(*span))) and not self._comment_at(span[0]):
                 taken.update(range(*span))
-                yield self._made(
-                    span,
-                    text[span[0] : span[1]],
-                    topic,
-                    [],
-                    Lead.HEADING if lead is Lead.HEADING else Lead.CONDITION,
-                    is_formula=False,
-                )
+                lead = Lead.HEADING if lead is Lead.HEADING else Lead.CONDITION
+                yield self._made(span, text[slice(*span)], topic, [], lead, is_formula=False, freed=freed)
 
     def _topic_of_name(self, name: str) -> Topic | None:
         document = self._document

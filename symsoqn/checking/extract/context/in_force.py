@@ -12,6 +12,8 @@ from symsoqn.checking.extract.prose.containers import Span
 from symsoqn.checking.extract.prose.leads import Lead
 from symsoqn.checking.statements.hypotheses import Topic
 from symsoqn.checking.statements.parts import names_in
+from symsoqn.checking.statements.rates import is_equation
+from symsoqn.notation.names import family_of
 
 Forces = dict[Assumption, Force]  # in the order of the text
 
@@ -110,7 +112,7 @@ class InForce:
                 is_removed = withdrawal.topic is Topic.RATES or (
                     forces[each] is Force.POSSIBLE and not each.is_value
                 )
-                if is_plain and is_removed and each not in own:
+                if is_plain and is_removed and each not in own and _contradicts(withdrawal, each):
                     del forces[each]
                 else:
                     forces[each] = min(forces[each], Force.LIKELY if each.is_value else Force.POSSIBLE)
@@ -139,6 +141,17 @@ class InForce:
                     and (is_alike or (is_turn and each.lead is not Lead.THROUGHOUT))
                 ):
                     forces[each] = min(forces[each], Force.POSSIBLE)
+
+
+def _contradicts(withdrawal: Assumption, earlier: Assumption) -> bool:
+    """Whether words such as "for any rates" cannot be meant together with an earlier assumption.
+
+    A bound can stand beside them, and λ = ν can stand beside "for all ν". Those stay as doubts."""
+    if not all(map(is_equation, earlier.conditions)):
+        return False
+    if "rho" in withdrawal.freed:
+        return len({*map(family_of, _names(earlier.conditions))}) > 1
+    return not withdrawal.freed or (earlier.is_value and _names(earlier.conditions) <= {*withdrawal.freed})
 
 
 def _names(conditions: Iterable[object]) -> set[str]:
