@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import flint
 from flint import arb, fmpq
@@ -18,6 +18,11 @@ def working_precision(bits: int) -> Iterator[None]:
     precision is restored."""
     with _LOCK, flint.ctx.workprec(bits):
         yield
+
+
+def more_precision(bits: int) -> AbstractContextManager[None]:
+    """A context with this many bits beyond the working precision, for a step that is known to lose them."""
+    return working_precision(flint.ctx.prec + bits)
 
 
 def bits_for(digits: int) -> int:

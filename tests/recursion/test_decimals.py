@@ -69,7 +69,7 @@ def test_irrational_rates_and_refusals():
     root = sympy.sqrt(2)
     chain = Chain({(0, 1): 3 * root, (1, 0): ((1 + root) ** 2 - 3) / 2})
     assert solve_decimal(chain, digits=1)[0] == Decimal("0.2")  # θ(0) is 1/4
-    for network in (Network((2000, 2000), **RATES), Network((50, 50, 50), arrival_rates=1, supplier_rate=2)):
+    for network in (Network((2000, 2000), **RATES), Network((150,) * 3, arrival_rates=1, supplier_rate=2)):
         with pytest.raises(LimitError):
             solve_decimal(network)
 
@@ -199,4 +199,7 @@ def test_many_roots_point_to_decimals(step):
 
 def test_long_numbers_lower_the_limit_of_the_elimination():
     with pytest.raises(LimitError, match="fewer digits"):
-        solve_decimal(Network((14, 14, 14), arrival_rates=(1, 2, 3), supplier_rate="sqrt(2)"), digits=10_000)
+        solve_decimal(
+            Network((14, 14, 14), arrival_rates=(1, 2, 3), supplier_rate="sqrt(2)", routing="weak"),
+            digits=10_000,
+        )

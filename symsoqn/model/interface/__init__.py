@@ -3,6 +3,7 @@
 from symsoqn.model.interface.conventions import Conventions
 from symsoqn.model.interface.description import Description, Nouns
 from symsoqn.model.interface.model import Model, coordinate_number, distinct_rates, inflows_of, transitions_of
+from symsoqn.model.interface.ordered_levels import LevelChain, OrderedLevels
 from symsoqn.model.interface.protocols import (
     HasCommands,
     HasLocations,
@@ -29,10 +30,12 @@ __all__ = [
     "HasQueues",
     "HasTies",
     "KnownStep",
+    "LevelChain",
     "Levels",
     "Model",
     "Move",
     "Nouns",
+    "OrderedLevels",
     "Rates",
     "Shape",
     "ShortCuts",

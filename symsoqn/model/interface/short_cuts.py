@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.model.interface.model import Model
+from symsoqn.model.interface.ordered_levels import OrderedLevels
 from symsoqn.model.interface.states import State
 
 KnownStep = tuple[str, Any, Any]  # a label, the state whose equation is taken, and the state found
@@ -54,6 +55,11 @@ class ShortCuts:
     @property
     def levels(self) -> Levels | None:
         """What the level recursion needs, where it applies."""
+        return None
+
+    @property
+    def ordered_levels(self) -> OrderedLevels | None:
+        """What the state reduction needs, where an order is known that keeps its rows short."""
         return None
 
     @property

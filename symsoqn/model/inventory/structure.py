@@ -8,7 +8,8 @@ from itertools import starmap
 from math import comb, factorial, prod
 
 from symsoqn.algebra.quotient import Quotient
-from symsoqn.model.interface import KnownStep, Levels, Shape, ShortCuts, Symmetry
+from symsoqn.model.interface import KnownStep, Levels, OrderedLevels, Shape, ShortCuts, Symmetry
+from symsoqn.model.inventory.deficit_order import DeficitOrder
 from symsoqn.model.inventory.dynamics import Dynamics
 from symsoqn.model.inventory.paper_algorithm import paper_steps
 from symsoqn.model.routing import Stocks, moved, strict
@@ -131,6 +132,13 @@ class Structure(Dynamics, ShortCuts):
         return Levels(
             self.grid, (self.rates["lambda1"], self.rates["lambda2"]), self.rates["nu"], self.is_folded
         )
+
+    @property
+    def ordered_levels(self) -> OrderedLevels | None:
+        added = [variant.added_exits(self.base_stock) for variant in self.variants]
+        if self.routing != "strict" or None in added:
+            return None
+        return DeficitOrder(self, self._twins, sum(filter(None, added)))
 
     @property
     def shape(self) -> Shape:

@@ -45,6 +45,11 @@ class Transfer(Variant):
         # Transfers then cross the algorithm's rounds, and the planner must seed more often.
         return Shape(plain.seeds + plain.seeds // 2, False, sum(network.base_stock))
 
+    def added_exits(self, base_stock: Stocks) -> int | None:
+        # The channel evens out the stocks and the supplier the deficits. From a gap of 2 on, they pull apart.
+        gap = abs(base_stock[0] - base_stock[1])
+        return 0 if gap < 2 else gap
+
     def refusal(self, base_stock: Stocks) -> str | None:
         if len(base_stock) == 2:
             return None

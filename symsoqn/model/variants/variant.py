@@ -83,6 +83,13 @@ class Variant(ABC):
         """Whether `product_weights` stays right at these base stocks."""
         return False
 
+    def added_exits(self, base_stock: Stocks) -> int | None:
+        """About how many entries it adds to a row of the state reduction. None if it cannot say.
+
+        To give a number, a variant must add no stage, and all its moves must have the rate `stem`. To give
+        0, none of its moves may lower the smallest deficit, or raise it by more than one."""
+        return None
+
     def quantities(self, network: BaseNetwork) -> Iterator[Quantity]:
         """The measures that it adds, and those that replace one of the plain network's."""
         return iter(())

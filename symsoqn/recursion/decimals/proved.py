@@ -8,17 +8,17 @@ import sympy
 from flint import arb
 
 from symsoqn import budget
-from symsoqn.algebra.balls import Digits, Rounding, ball_of
+from symsoqn.algebra.balls import Digits, Rounding
 from symsoqn.algebra.decimals import checked_digits
 from symsoqn.algebra.precision import working_precision
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.algebra.signs import exact_digits
 from symsoqn.errors import InputError, LimitError
-from symsoqn.model.interface import Model, State, short_cuts_of
+from symsoqn.model.interface import Model, State
 from symsoqn.progress import track
 from symsoqn.recursion.decimals.elimination import Elimination
 from symsoqn.recursion.decimals.precision import precisions, require_room, slowdown
-from symsoqn.recursion.levels.weights import state_weights
+from symsoqn.recursion.decimals.short_cuts import short_cut_for
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
 
@@ -61,11 +61,12 @@ class BallSolver:
         require_numbers(model.symbols)
         self.model = model
         self._digits = digits
-        self.balls = model.size  # that it holds at once
-        if short_cuts_of(model).levels is None and budget.ELIMINATED_STATES.is_exceeded_by(model.size):
+        self._short_cut = short_cut_for(model, digits)
+        self.balls = self._short_cut.balls if self._short_cut else model.size  # that it holds at once
+        if self._short_cut is None and budget.ELIMINATED_STATES.is_exceeded_by(model.size):
             raise LimitError(
                 f"This is too large: the limit is {budget.ELIMINATED_STATES.most:,} states, or "
-                f"{budget.NETWORK_STATES.most:,} for two locations with strict priorities. "
+                f"{budget.NETWORK_STATES.most:,} for most networks with strict priorities. "
                 f"To try anyway, {budget.LIFTING}."
             )
         require_room(self.balls, results, digits)
@@ -78,7 +79,7 @@ class BallSolver:
             self.balls += max(each.balls for each in self._parts)
             return
         try:
-            self._elimination = None if short_cuts_of(model).levels else Elimination(model, slowdown(digits))
+            self._elimination = None if self._short_cut else Elimination(model, slowdown(digits))
             self.balls += self._elimination.entries if self._elimination else 0
             require_room(self.balls, results, digits)
         except LimitError as refusal:
@@ -98,9 +99,8 @@ class BallSolver:
             return [arb(next(iter(self._exact.stored(state).coeffs()), 0)) for state in self.states]
         if self._elimination:
             return self._elimination.weights()
-        levels = short_cuts_of(self.model).levels
-        assert levels
-        return state_weights(levels.converted(ball_of))
+        assert self._short_cut
+        return self._short_cut.weights()
 
     def _over_classes(self) -> list[arb]:
         ends, *classes = (dict(zip(each.states, each.weights(), strict=True)) for each in self._parts)
