@@ -17,6 +17,7 @@ class Reward:
 
     name: str
     of: Callable[[Any], Any] = field(compare=False)
+    coordinate: int | None = None  # if it depends on that one alone
 
 
 class Means(Protocol):

@@ -1,78 +1,57 @@
-"""The measures of many base stocks on one diagonal b1 − b2, as proved decimals, from one pass."""
+"""The measures of the base stocks on one diagonal of a grid, as proved decimals, from one pass.
+
+The points of a diagonal differ by the same number at every location."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import partial
 from math import prod
-from operator import itemgetter
-
-from flint import arb
 
 from symsoqn import budget
-from symsoqn.algebra.balls import Rounding, ball_of, has_ball
+from symsoqn.algebra.balls import Rounding, has_ball
 from symsoqn.algebra.precision import working_precision
 from symsoqn.algebra.signs import exact_digits
 from symsoqn.analysis.cost import Cost, coefficients
-from symsoqn.analysis.measure_values import MeasureValues, Value, in_order, quantity_values
+from symsoqn.analysis.measure_values import MeasureValues, Value, in_order, mapped, quantity_values
 from symsoqn.analysis.questions import NO_QUESTIONS
+from symsoqn.analysis.sweeps.corner_means import corner_means
 from symsoqn.errors import InputError, LimitError
 from symsoqn.frozen import view
 from symsoqn.model.interface import Model, short_cuts_of
 from symsoqn.model.network import Network
-from symsoqn.model.quantities import Key, Reward
+from symsoqn.model.quantities import Key
 from symsoqn.model.routing import Stocks
 from symsoqn.recursion.decimals.precision import precisions, slowdown
 from symsoqn.recursion.decimals.proved import exact_is_quick, exact_solution
-from symsoqn.recursion.levels.means import corner_rewards
-from symsoqn.recursion.levels.weights import Arm
+from symsoqn.recursion.decimals.short_cuts import economical_levels
 
 
 def has_diagonals(model: Model, cost: Cost | None) -> bool:
-    """Whether one pass of the level recursion gives the measures of a whole diagonal for this model."""
+    """Whether one pass gives the measures of a whole diagonal for models like this one."""
     constants = [*model.rates.values(), *(value for each in model.quantities for value in each.constants)]
     constants += (value for row in coefficients(cost, model).values() for value in row)
-    return short_cuts_of(model).levels is not None and all(map(has_ball, constants))
+    levels = short_cuts_of(model).ordered_levels
+    return levels is not None and levels.is_nested and all(map(has_ball, constants))
 
 
-def diagonals_of(points: Iterable[Stocks], digits: int) -> list[list[Stocks]]:
-    """The points grouped by b1 − b2. Refuses a grid that is past the budget.
+def diagonals_of(network: Network, points: Iterable[Stocks], digits: int) -> list[list[Stocks]]:
+    """The diagonals that are worth a pass, each with its points. Refuses a grid that is past the budget.
 
-    The longest come first, so that no worker is left with one at the end."""
-    diagonals: dict[int, list[Stocks]] = {}
+    The largest come first, so that no worker is left with one at the end. `network` has the rates."""
+    groups: dict[Stocks, list[Stocks]] = {}
     for point in points:
-        diagonals.setdefault(point[0] - point[1], []).append(point)
+        groups.setdefault(tuple(b - point[0] for b in point), []).append(point)
+    diagonals = [
+        each
+        for each in groups.values()
+        if short_cuts_of(top := view(network).resized(max(each))).levels or economical_levels(top, digits)
+    ]
     limit = budget.DIAGONAL_STATES.divided_by(slowdown(digits))
-    if limit.is_exceeded_by(sum(prod(max(each)) for each in diagonals.values())):
+    if limit.is_exceeded_by(sum(prod(max(each)) for each in diagonals)):
         raise LimitError(
             f"This is too large: the grid's diagonals have more than the limit of {limit.most:,} states for "
             f"{digits:,} digits. Sweep fewer points, or {budget.LIFTING}."
         )
-    return sorted(diagonals.values(), key=lambda each: -prod(max(each)))
-
-
-class _Pass:
-    """`Means` at any point of the diagonal below the base stocks of `model`."""
-
-    def __init__(self, model: Model) -> None:
-        levels = short_cuts_of(model).levels
-        assert levels
-        self._levels = levels.converted(ball_of)
-        arms = [Arm(self._levels, j) for j in (1, 2)]
-        self._rewards = cache(lambda reward: corner_rewards(self._levels, arms, reward.of))
-        self.constant = cache(ball_of)
-        self.point: Stocks = ()
-
-    def _expected(self, reward: Reward) -> arb:
-        return self._rewards(reward)[min(self.point)]  # type: ignore[no-any-return]
-
-    def mean(self, reward: Reward) -> arb:
-        time = self._expected(Reward("1", lambda _: 1))
-        # The open orders depend on the base stocks, so they are no reward that serves a whole diagonal.
-        if reward.name == "W>0":
-            return 1 - 1 / (self._levels.supplier_rate * time)  # type: ignore[no-any-return]
-        if reward.name == "W":
-            stocks = (self.mean(Reward(f"Y{j + 1}", itemgetter(j))) for j in (0, 1))
-            return arb(sum(self.point)) - sum(stocks)
-        return self._expected(reward) / time
+    return sorted(diagonals, key=lambda each: -prod(max(each)))
 
 
 def diagonal_values(
@@ -80,7 +59,7 @@ def diagonal_values(
 ) -> dict[Stocks, dict[Key, Value] | str]:
     """The measures of each point of one diagonal, or the reason why it has none.
 
-    The laws of the stocks are left out. `network` has the rates."""
+    For two locations the laws of the stocks are left out. `network` has the rates."""
     found: dict[Stocks, dict[Key, Value] | str] = {}
     prices = coefficients(cost, view(network))
     states = prod(max(points))
@@ -90,11 +69,13 @@ def diagonal_values(
     ):
         with working_precision(bits):
             top = view(network).resized(max(points))
-            means, rounding = _Pass(top), Rounding(digits)
+            means, rounding = corner_means(top), Rounding(digits)
             for point in points:
-                means.point, constants = point, {"b1": point[0], "b2": point[1], "J": 2}
-                balls = quantity_values(top, constants, prices, means, laws=False)  # type: ignore[arg-type]
-                if all((values := {key: rounding(ball) for key, ball in balls.items()}).values()):
+                means.point = point
+                constants = top.constants | {f"b{j}": b for j, b in enumerate(point, 1)}
+                balls = quantity_values(top, constants, prices, means, laws=means.has_laws)
+                values = {key: mapped(rounding, ball) for key, ball in balls.items()}
+                if all(each and all(each) for each in values.values()):
                     found[point] = in_order(values)
         if not (points := [point for point in points if point not in found]):
             return found
@@ -102,7 +83,8 @@ def diagonal_values(
         try:
             theta = exact_solution(view(network).resized(point), digits)
             exact = MeasureValues.of(theta, cost, NO_QUESTIONS)
-            found[point] = {key: exact_digits(value, digits) for key, value in exact.scalars.items()}  # type: ignore[arg-type]
+            kept = exact.values if means.has_laws else exact.scalars
+            found[point] = {key: mapped(partial(exact_digits, digits=digits), kept[key]) for key in kept}
         except InputError as error:
             found[point] = str(error)
     return found

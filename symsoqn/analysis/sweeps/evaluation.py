@@ -37,16 +37,18 @@ class Evaluation:
 
     def at(self, points: Sequence[Sizes], digits: int | None) -> dict[Sizes, Outcome]:
         """The measures at each point: as proved decimals, or exact if `digits` is None."""
+        found: dict[Sizes, Outcome] = {}
         if digits and isinstance(self.family, NetworkFamily):
             first = self.family.chain(points[0])
             if has_diagonals(view(first), self.cost):
                 found = self._by_diagonals(first, points, digits)
-                return {point: found[point] for point in points}
 
         def job(point: Sizes) -> Job:
             return partial(_measured, self.family.builder(point), self.cost, digits)
 
-        return dict(zip(points, run_jobs(self.executor, points, job), strict=True))
+        if others := [point for point in points if point not in found]:
+            found |= zip(others, run_jobs(self.executor, others, job), strict=True)
+        return {point: found[point] for point in points}
 
     def refine_ties(self, points: Sequence[Sizes], digits: int | None) -> dict[Sizes, MeasureValues]:
         """The measures of points that fewer digits could not tell apart. Here a failure is an error."""
@@ -66,7 +68,7 @@ class Evaluation:
                 require_within_limit(prod(b + 1 for b in point))
             except LimitError as error:
                 found[point] = str(error)
-        diagonals = diagonals_of((point for point in points if point not in found), digits)
+        diagonals = diagonals_of(first, (point for point in points if point not in found), digits)
         results = run_jobs(
             self.executor,
             diagonals,

@@ -195,7 +195,8 @@ class Dynamics(Model, HasLocations):
         """A coordinate such as Y1, or the open orders W."""
         if variable == "W":
             return Reward(variable, self.orders)
-        return Reward(variable, itemgetter([each.variable for each in self.coordinates].index(variable)))
+        place = [each.variable for each in self.coordinates].index(variable)
+        return Reward(variable, itemgetter(place), place + 1)
 
     @property
     def busy(self) -> Reward:

@@ -21,7 +21,7 @@ def quantities_of(network: Dynamics) -> tuple[Quantity, ...]:
 
 def _of_location(network: Dynamics, j: int) -> Iterator[Quantity]:
     stock, rate, arrivals = f"Y_{{{j}}}", rf"\name{{lambda{j}}}", network.arrival_rates[j - 1]
-    empty = mean_of(Reward(f"Y{j}=0", lambda state: int(state[j - 1] == 0)))
+    empty = mean_of(Reward(f"Y{j}=0", lambda state: int(state[j - 1] == 0), j))
 
     def quantity(name: str, latex: str, value: Callable[[Means], Any], **others: Any) -> Quantity:
         return Quantity("locations", j, name, latex, value, **others)
