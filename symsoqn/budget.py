@@ -59,6 +59,7 @@ NUMERIC_WORK = Limit(5 * 10**10)  # where the rates are numbers
 PRODUCT_FORM_WORK = Limit(500_000)  # where each weight is a product
 UNLAYERED_TERMS = Limit(50_000)  # of one weight, where the closing equations are solved all at once
 COMPACT_TERMS = Limit(40_000_000)  # of the compact form
+NESTED_PRODUCTS = Limit(3_000_000)  # of the nested form, where the state reduction gives it
 DERIVATION_TERMS = Limit(1_000_000)  # of a derivation in SymPy
 SUBSTITUTED_CHARACTERS = Limit(150_000)  # of a derivation that substitutes each κ
 

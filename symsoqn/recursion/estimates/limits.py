@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from math import comb, isqrt, log10, prod
+from math import comb, inf, isqrt, log10, prod
 
 from flint import fmpz
 
@@ -179,6 +179,27 @@ def require_compact(model: Model) -> None:
         )
 
 
+def nested_products(model: Model) -> int | None:
+    """About how many products the nested form has, or None if the model has no such form."""
+    short_cuts = short_cuts_of(model)
+    if short_cuts.levels:
+        return 6 * model.symmetry.folded_size
+    return short_cuts.ordered_levels.products if short_cuts.ordered_levels else None
+
+
+def _fits_nested(model: Model) -> bool:
+    products = nested_products(model)
+    return (
+        bool(products and products <= budget.NESTED_PRODUCTS.most) and model.size <= budget.EXACT_STATES.most
+    )
+
+
+def require_nested(model: Model) -> None:
+    """Refuses a model whose nested form would exceed the budget."""
+    if budget.is_enforced() and not _fits_nested(model):
+        raise _refusal(model, f"the nested form would have about {_about(nested_products(model) or 0)} terms")
+
+
 def require_derivable(model: Model, substituted: bool) -> None:
     """Refuses a model whose derivation would exceed the budget, with its κ's substituted or named."""
     if not budget.is_enforced():
@@ -231,13 +252,13 @@ def _refusal(model: Model, problem: str, offers_forms: bool = True) -> LimitErro
         )
     remedies = [remedy for remedy, easier in short_cuts_of(model).easier if _fits_expanded(easier)]
     if offers_forms:
-        remedies = [*_shorter_forms(model), *remedies, *_forms_of_the_level_recursion(model)]
+        remedies = [*_shorter_forms(model), *remedies, *_furthest_forms(model)]
     advice = f"What would work: {'; '.join(remedies)}." if remedies else _smaller(model, offers_forms)
     return LimitError(f"This is too large: {problem}. {advice} {_ANYWAY}")
 
 
 def _shorter_forms(model: Model) -> Iterator[str]:
-    if short_cuts_of(model).levels and not budget.EXACT_STATES.is_exceeded_by(model.size):
+    if _fits_nested(model):
         yield "the nested form (solve --form levels)"
     if not short_cuts_of(model).shape and not model.symbols:
         yield "proved decimals (--form decimal)"
@@ -245,10 +266,12 @@ def _shorter_forms(model: Model) -> Iterator[str]:
         yield "the compact form (solve --form compact)"
 
 
-def _forms_of_the_level_recursion(model: Model) -> Iterator[str]:
+def _furthest_forms(model: Model) -> Iterator[str]:
+    if not budget.NETWORK_STATES.is_exceeded_by(model.size) and (
+        (nested_products(model) or inf) <= budget.ELIMINATION_OPERATIONS.most
+    ):
+        yield "proved decimals (--form decimal)"
     if short_cuts_of(model).levels:
-        if not budget.NETWORK_STATES.is_exceeded_by(model.size):
-            yield "proved decimals (--form decimal)"
         yield "letters as base stocks (solve b1 b2)"
 
 

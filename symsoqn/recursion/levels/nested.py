@@ -1,4 +1,6 @@
-"""The level recursion written out at a given size: each equation uses only earlier ones."""
+"""The nested form: the level recursion, or else the state reduction, written out at a given size.
+
+Each equation uses only earlier ones."""
 
 import collections
 
@@ -13,25 +15,36 @@ from symsoqn.notation.indexed import Rule, SympyConverter, named
 from symsoqn.notation.names import THETA, stem_and_index, unused_stem
 from symsoqn.notation.symbol_names import name_of
 from symsoqn.notation.tree import Node
-from symsoqn.recursion.estimates.limits import require_listable
+from symsoqn.recursion.estimates.limits import require_nested
 from symsoqn.recursion.levels.weights import level_weights
+from symsoqn.recursion.reduction.rules import reduction_rules
 from symsoqn.recursion.spot_checks import check_rules
 
 
-def require_levels(model: Model) -> Levels:
-    """What the level recursion needs of a model. Refuses a model to which it does not apply."""
-    if (levels := short_cuts_of(model).levels) is None:
+def require_levels(model: Model) -> None:
+    """Refuses a model that has no nested form, or whose nested form would be too long."""
+    if short_cuts_of(model).ordered_levels is None:
         raise InputError(
-            "The form levels is for two locations with strict priorities, without transfer or transport. "
+            "The form levels is for networks with strict priorities and without transport. "
             "Use the form compact."
         )
-    return levels
+    require_nested(model)
 
 
 def nested_rules(model: Model, weight: str = THETA) -> list[Rule]:
     """The equations that give each state's `weight` as a multiple of that of the full state."""
-    levels = require_levels(model)
-    require_listable(model)
+    require_levels(model)
+    short_cuts = short_cuts_of(model)
+    if short_cuts.levels:
+        rules = _recursion_rules(model, short_cuts.levels, weight)
+    else:
+        assert short_cuts.ordered_levels
+        rules = reduction_rules(model, short_cuts.ordered_levels, weight)
+    check_rules(model, rules, weight)
+    return rules
+
+
+def _recursion_rules(model: Model, levels: Levels, weight: str) -> list[Rule]:
     b1, b2 = levels.base_stock
     taken = {stem_and_index(name_of(symbol))[0] for symbol in model.symbols}
     rules: list[Rule] = []
@@ -57,7 +70,6 @@ def nested_rules(model: Model, weight: str = THETA) -> list[Rule]:
     is_equal = levels.arrival_rates[0] == levels.arrival_rates[1]
     in_names = levels._replace(arrival_rates=(first, first if is_equal else second), supplier_rate=nu)
     collections.deque(level_weights(in_names, named(weight)(b1, b2), keep), maxlen=0)
-    check_rules(model, rules, weight)
     return rules
 
 
@@ -68,16 +80,16 @@ def nested_equations(model: Model, rules: list[Rule]) -> tuple[sympy.Eq, ...]:
 
 
 def solve_levels(network: Chain, *, limit: bool = True) -> tuple[sympy.Eq, ...]:
-    """θ in the nested form of the level recursion, the shortest exact answer for two locations.
+    """θ in nested form, whose length grows only as the number of states does.
 
-    Each equation uses only earlier ones. Together they give every θ(k1, k2) as a multiple of θ(b1, b2),
-    which Σθ = 1 then fixes. Of two mirror images only one is given. They are checked against every
-    balance equation at one random point, exactly modulo a prime.
+    Each equation uses only earlier ones. Together they give every θ(k) as a multiple of θ(b), which
+    Σθ = 1 then fixes. Of mirror images only one is given. The equations are checked against every balance
+    equation at one random point, exactly modulo a prime.
 
     Parameters
     ----------
     network
-        Two locations with strict priorities, without transfer or transport.
+        Any number of locations with strict priorities, and without transport.
     limit
         With False, attempt more than 100,000 states.
 

@@ -27,11 +27,11 @@ def reduced_weights(
         """A state of the level stands for all its mirror images."""
         count = images.get(place := level.places[state], 1)
         weight = weights[place] = found(place, total / count if count > 1 else total)
-        return count * weight if count > 1 else weight
+        return weight * count if count > 1 else weight
 
     for number in track(range(levels.count), "Solving level by level"):
         level = levels.level(number)
-        tape = Tape(level.moves, rates, zero + 1, keep)
+        tape = Tape(level.moves, rates, top**0, keep)
         totals = tape.weights(corner, [inflows.get(place, zero) for place in level.places], lumped)
         inflows, corner = {}, totals[1] if totals[1:] else zero
         for source, place, kind in level.descents:

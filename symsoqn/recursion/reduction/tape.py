@@ -47,6 +47,7 @@ class Tape:
 
     def _take_out(self, state: int, moves: Sequence[tuple[int, int]], rates: Sequence[Any]) -> None:
         exits, keep, row, deeper = self._exits, self._keep, dict[int, Any](), []
+        may_return = False
         for target, kind in moves:
             rate = rates[kind]
             if target < state:
@@ -56,13 +57,16 @@ class Tape:
                 if max(exits[target]) > state:
                     self._update(target, state)
                 for end, chance in exits[target].items():
-                    if end != state:
+                    if end == state:
+                        may_return = True
+                    else:
                         row[end] = row[end] + rate * chance if end in row else rate * chance
-        first, *others = row.values()
+        # Where no move comes back, the row sums to the plain rates, which is the shorter formula.
+        first, *others = row.values() if may_return else (rates[kind] for to, kind in moves if to != state)
         leaving = keep("r", sum(others, first))
         exits[state] = (
             {end: keep("p", rate / leaving) for end, rate in row.items()}
-            if others
+            if len(row) > 1
             else dict.fromkeys(row, self._one)
         )
         self.steps.append((state, deeper, leaving))
