@@ -8,26 +8,32 @@ FOLDER = Path(__file__).parent
 
 # name: what it shows, the command that gives it, and the same in Python
 GALLERY = {
-    "all-base-stocks": ("The theorem for every (b1, b2), with its proof", "b1 b2", Theorem(), None),
-    "unit-stock-1-1-1": ("Three locations with one item each", "1 1 1", Network((1, 1, 1)), None),
+    "all-base-stocks": ("The theorem for every (b1, b2), with its proof", "b1 b2", Theorem(), {}),
+    "unit-stock-1-1-1": ("Three locations with one item each", "1 1 1", Network((1, 1, 1)), {}),
     "two-locations-2-2": (
         "The smallest case of the paper's algorithm, with a table of values",
         "2 2 --at lambda1=1 --at lambda2=2 --at nu=3",
         Network((2, 2)),
-        {"lambda1": 1, "lambda2": 2, "nu": 3},
+        {"at": {"lambda1": 1, "lambda2": 2, "nu": 3}},
     ),
-    "two-locations-3-2": ("Unequal base stocks", "3 2", Network((3, 2)), None),
+    "two-locations-3-2": ("Unequal base stocks", "3 2", Network((3, 2)), {}),
+    "three-locations-2-2-1": (
+        "Three locations, by state reduction",
+        "2 2 1 --form levels --sections model,closed-forms",
+        Network((2, 2, 1)),
+        {"form": "levels", "sections": ["model", "closed-forms"]},
+    ),
     "homogeneous-3-3": (
         "Homogeneous locations, folded",
         "3 3 --homogeneous",
         Network((3, 3), arrival_rates="lambda1"),
-        None,
+        {},
     ),
     "transfer-3-3": (
         "The transfer channel",
         "3 3 --homogeneous --transfer",
         Network((3, 3), arrival_rates="lambda1", transfer_rate="beta"),
-        None,
+        {},
     ),
 }
 
@@ -43,8 +49,8 @@ Each file is the unedited output of its command, and compiles with `pdflatex`.
 
 def files():
     contents, index = {}, INDEX
-    for name, (subject, arguments, network, at) in GALLERY.items():
-        contents[FOLDER / f"{name}.tex"] = report(network, at=at, prefix=name)
+    for name, (subject, arguments, network, options) in GALLERY.items():
+        contents[FOLDER / f"{name}.tex"] = report(network, prefix=name, **options)
         index += f"| [{name}.tex]({name}.tex) | {subject} | `symsoqn report {arguments} --prefix {name}` |\n"
     return contents | {FOLDER / "README.md": index}
 

@@ -65,8 +65,8 @@ def sweep(
     executor
         Solves the points, such as a `ProcessPoolExecutor`.
     digits
-        Gives the measures as `Decimal`s of this many proved digits. For two locations with strict
-        priorities that is far quicker, and leaves out `stock_distribution`. The cheapest point stays exact.
+        Gives the measures as `Decimal`s of this many proved digits. With strict priorities that is far
+        quicker, and for two locations it leaves out `stock_distribution`. The cheapest point stays exact.
     limit
         With False, attempt even the points that are estimated to be too large.
     model

@@ -97,7 +97,7 @@ def send_compact(network: Chain, destination: Destination, snippets: Snippets) -
 
 
 def send_nested(network: Chain, destination: Destination, snippets: Snippets) -> None:
-    """Solves a network and sends the nested form of the level recursion."""
+    """Solves a network and sends the nested form."""
     is_program = destination.format in ("python", "mathematica")
     with computing():
         rules = nested_rules(view(network), THETA_TILDE if is_program else THETA)

@@ -52,7 +52,7 @@ class RecursiveForm(ThetaMap, public=True):
     equations
         SymPy equations. In the compact form they give θ̃, which is θ up to one factor, in terms of unknowns
         κ that further equations fix. In the form levels each uses only earlier ones, and together they give
-        every θ(k1, k2) as a multiple of θ(b1, b2). Of states that are equal by symmetry, only one is given.
+        every θ(k) as a multiple of θ(b). Of states that are equal by symmetry, only one is given.
 
     Examples
     --------

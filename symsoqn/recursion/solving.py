@@ -41,7 +41,7 @@ def solve(
     form
         "expanded" gives a `Distribution` of closed forms, checked against the balance equations.
         "compact" and "levels" give a `RecursiveForm`, whose equations are much shorter for a large model;
-        "levels" is for two locations with strict priorities.
+        "levels" is for networks with strict priorities and without transport.
         "decimal" gives a `DecimalDistribution` of proved digits. It needs numbers, and reaches furthest.
     digits
         For the form "decimal", the significant digits; 6 by default.

@@ -49,5 +49,6 @@ def nested_paragraph(model: Model, rules: Sequence[Rule]) -> Paragraph:
         "Each line uses only earlier ones. Together they give every probability as a multiple of {}, "
         "which their sum of 1 fixes."
     )
-    mirrors = " A state stands for its mirror image too." if model.symmetry.is_folded else ""
-    return Paragraph(text + mirrors, (named(THETA)(*model.states[-1]),), tuple(rules))
+    if model.symmetry.is_folded:
+        text += f" A state stands for its mirror image{'s' * (len(model.coordinates) > 2)} too."
+    return Paragraph(text, (named(THETA)(*model.states[-1]),), tuple(rules))

@@ -79,7 +79,7 @@ def test_the_older_functions_give_the_same_in_their_own_types():
         ({"form": "nested"}, "Choose expanded, compact, levels or decimal"),
         ({"digits": 4}, 'Add form="decimal"'),
         ({"form": "decimal"}, "Give a, r a value"),
-        ({"form": "levels"}, "two locations"),
+        ({"form": "levels"}, "strict priorities"),
     ],
 )
 def test_a_form_that_does_not_fit_is_refused(options, words):

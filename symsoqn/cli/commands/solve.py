@@ -17,8 +17,9 @@ def solve(
         option(
             "--form",
             metavar="FORM",
-            help="expanded (the default); compact, which keeps the unknowns kappa named; levels, the "
-            "shortest for two locations; or decimal, with proved digits, which reaches furthest.",
+            help="expanded (the default); compact, which keeps the unknowns kappa named; levels, a "
+            "nested form that is the shortest for strict priorities; or decimal, with proved digits, "
+            "which reaches furthest.",
         ),
     ] = "expanded",
     state: Annotated[

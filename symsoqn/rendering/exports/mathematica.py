@@ -116,7 +116,7 @@ def decimals(theta: Decimals) -> Lines:
 
 
 def nested(model: Model, rules: Sequence[Rule]) -> Lines:
-    """The nested form of the level recursion as assignments. The rules must be in θ̃."""
+    """The nested form as assignments. The rules must be in θ̃."""
     spelling = _spelling(model)
     rates = {
         name: f"({exact_text(model.ring.convert(rate), spelling)})"

@@ -123,7 +123,7 @@ def decimals_module(theta: Decimals) -> Lines:
 
 
 def nested_module(model: Model, rules: Sequence[Rule]) -> Lines:
-    """A module whose function runs the nested form of the level recursion. The rules must be in θ̃."""
+    """A module whose function runs the nested form. The rules must be in θ̃."""
 
     def tables() -> Lines:
         plain = Plain()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 from functools import cached_property
 
+from symsoqn import budget
 from symsoqn.algebra.quotient import Quotient, quotient_of
 from symsoqn.errors import LimitError, require_choice, shortened
 from symsoqn.model.balance import balance_equation
@@ -23,6 +24,7 @@ from symsoqn.rendering import formulas
 from symsoqn.rendering.latex import tables
 from symsoqn.rendering.latex.diagrams.any_chain import chain_figure, why_no_figure
 from symsoqn.rendering.latex.diagrams.network import Figure, rounds_figure, transition_figure
+from symsoqn.rendering.latex.pages import MAX_COUNTED_PAGES, MAX_COUNTED_STATES, pages_ahead
 from symsoqn.rendering.latex.results import Results
 from symsoqn.rendering.latex.rule_table import RuleTable
 from symsoqn.rendering.result_tables import generator_table, rate_table
@@ -52,7 +54,13 @@ def chosen_form(model: Model, form: str) -> str:
         or estimate(model).characters <= MAX_EXPANDED_CHARACTERS
     ):
         return "expanded"
-    return "levels" if short_cuts_of(model).levels else "compact"
+    if short_cuts_of(model).levels:
+        return "levels"
+    pages = {each: pages_ahead(model, each, False)["closed-forms"] for each in ("compact", "levels")}
+    # The compact form is the derivation too, so it is kept wherever it may fit.
+    most = MAX_COUNTED_PAGES if model.size <= MAX_COUNTED_STATES else budget.REPORT_PAGES.most
+    is_needed = budget.is_enforced() and pages["compact"] > most
+    return "levels" if is_needed and pages["levels"] <= budget.REPORT_PAGES.most else "compact"
 
 
 class Appendix(Results):
@@ -62,6 +70,11 @@ class Appendix(Results):
     def transient(self) -> list[str]:
         """The transient states."""
         return [self.state(state) for state in self._model.states if state in self._model.transient]
+
+    @property
+    def is_reduced(self) -> bool:
+        """Whether the nested form comes from the state reduction."""
+        return short_cuts_of(self._model).levels is None
 
     @property
     def initial_state(self) -> str | None:

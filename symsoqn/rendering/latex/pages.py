@@ -1,6 +1,7 @@
 """Estimates the length of a report, and refuses one that is too long."""
 
 from contextlib import suppress
+from math import inf
 
 from symsoqn import budget
 from symsoqn.errors import LimitError
@@ -8,7 +9,7 @@ from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
 from symsoqn.model.interface import Model, locations_of, short_cuts_of
 from symsoqn.recursion.derivation import solve_compact, terms_in
-from symsoqn.recursion.estimates.limits import estimate
+from symsoqn.recursion.estimates.limits import estimate, nested_products
 
 LINES_PER_PAGE = 46
 
@@ -29,6 +30,7 @@ def pages_ahead(
     expanded = (
         2 * size.states if short_cuts_of(model).has_product_form else size.characters / 200
     ) / LINES_PER_PAGE
+    nested = 3 * size.states if short_cuts_of(model).levels else (nested_products(model) or inf) / 8
     return {
         "generator": model.size * transitions / 3 / LINES_PER_PAGE,
         "balance": size.states * (1 + transitions // 4) / LINES_PER_PAGE,
@@ -36,7 +38,7 @@ def pages_ahead(
         "closed-forms": {
             "expanded": expanded,
             "compact": compact,
-            "levels": 3 * size.states / LINES_PER_PAGE,
+            "levels": nested / LINES_PER_PAGE,
         }[form],
         "values": model.size / 3 / LINES_PER_PAGE if has_values else 0,
     }

@@ -215,7 +215,7 @@ class Results:
 
     @property
     def nested_form(self) -> str:
-        """The equations for θ in the nested form of the level recursion."""
+        """The equations for θ in the nested form."""
         return self._typesetter.paragraph(
             nested_paragraph(self._model, nested_rules(self._model)), "theta", bare=self.bare
         )

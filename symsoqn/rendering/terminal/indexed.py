@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from symsoqn.model.interface import Model
+from symsoqn.model.interface import Model, short_cuts_of
 from symsoqn.model.inventory.symbolic_sizes import SymbolicSizeNetwork
 from symsoqn.notation.indexed import Paragraph, Rule
 from symsoqn.notation.writing.indexed_text import IndexedPlain, IndexedUnicode
@@ -37,7 +37,7 @@ def nested_summary(page: Page, model: Model, rules: Sequence[Rule]) -> Lines:
         *page.prose(f"Done, but too long to read here: {len(rules):,} equations. {SPOT_CHECK_NOTE}"),
         "",
     )
-    yield from ways_to_all("letters as base stocks")
+    yield from ways_to_all("letters as base stocks" if short_cuts_of(model).levels else "--form decimal")
 
 
 def _paragraph(page: Page, paragraph: Paragraph, indent: int) -> Lines:

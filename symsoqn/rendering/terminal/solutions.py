@@ -68,7 +68,8 @@ def distribution_summary(
         )
     yield ""
     yield from ways_to_all(
-        "--state 0,1", "--form levels" if short_cuts_of(theta.model).levels else "--form compact"
+        f"--state {state_text(theta.model.states[:2][-1])}",
+        "--form levels" if short_cuts_of(theta.model).ordered_levels else "--form compact",
     )
 
 
