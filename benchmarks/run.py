@@ -5,6 +5,7 @@ Every run is a new process, so nothing is cached. docs/benchmark.md gives the me
 
 import argparse
 import json
+import math
 import os
 import shutil
 import signal
@@ -27,6 +28,9 @@ LADDER = [
     *((base_stock, "homogeneous") for base_stock in ("30,30", "4,4,4")),
     *((base_stock, "numbers") for base_stock in ("50,50", "100,100", "8,8,8")),
 ]
+THREE_RATES = "--set lambda1=1 --set lambda2=2 --set lambda3=3 --set nu=7"
+RELEASE = "f36dde9"  # the last one that solved each point of a sweep over three locations by itself
+SCIPY_STATES = 150_000
 COMMANDS = (
     "solve 3 2",
     "solve 12 12 --format json -o theta.json",
@@ -146,19 +150,64 @@ def levels(options):
         row(size.replace(",", " × "), described(ours), *cells)
 
 
+def locations(options):
+    options = argparse.Namespace(**vars(options) | {"limit": 5 * options.limit})
+    header("b", "all of θ (process, peak)", "µs a state", "SciPy (peak)", "ratio", "its worst error")
+    for size in options.cubes:
+        states = math.prod(int(b) + 1 for b in size.split(","))
+        once = argparse.Namespace(**vars(options) | {"repeat": 1}) if states > SCIPY_STATES else options
+        ours, cells = best("theta", size, "numbers", once), ["not run", "", ""]
+        if states <= SCIPY_STATES:
+            theirs = best("scipy", size, "numbers", options)
+            if theirs["error"] > 1e-6:
+                sys.exit(f"SciPy and symsoqn disagree for b = ({size})")
+            ratio = theirs["seconds"] / ours["seconds"]
+            time_and_peak = f"{theirs['seconds']:.3g} s ({theirs['megabytes']:.0f} MB)"
+            cells = [time_and_peak, f"{ratio:.1f}", f"{theirs['error']:.0e}"]
+        row(f"({size})", described(ours), f"{ours['seconds'] / states * 1e6:.0f}", *cells)
+    header("command", "whole process", "peak", f"at {RELEASE}", "ratio")
+    largest = options.cubes[-1].replace(",", " ")
+    run = timed(_symsoqn(f"measures {largest} --form decimal {THREE_RATES}"), options.limit)
+    row(f"`measures {largest}`", f"{run['wall']:.1f} s", f"{run['megabytes']:.0f} MB", "", "")
+    grid = " ".join([f"1..{options.side}"] * 3)
+    command = _symsoqn(f"sweep {grid} {THREE_RATES} --cost holding=1 --cost lost_sale=20")
+    ours, cells = _fastest(command, options), ["not in this clone", ""]
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=SOLVERS.parents[1], capture_output=True)
+        if not archive.returncode:
+            subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+            theirs = _fastest(["env", f"PYTHONPATH={folder}", *command], options)
+            if theirs["output"] != ours["output"]:
+                sys.exit(f"The sweep's table differs from that of {RELEASE}")
+            ratio = theirs["wall"] / ours["wall"]
+            cells = [f"{theirs['wall']:.1f} s, {theirs['megabytes']:.0f} MB", f"{ratio:.1f}"]
+    row(f"`sweep {grid}`", f"{ours['wall']:.2f} s", f"{ours['megabytes']:.0f} MB", *cells)
+
+
+def _symsoqn(command):
+    return [sys.executable, "-m", "symsoqn", *command.split()]
+
+
+def _fastest(command, options):
+    runs = (timed(command, options.limit) for _ in range(options.repeat))
+    return min(filter(None, runs), key=lambda run: run["wall"])
+
+
 def commands(options):
     header("command", "whole process", "peak")
     for command in COMMANDS:
-        runs = [
-            timed([sys.executable, "-m", "symsoqn", *command.split()], options.limit)
-            for _ in range(options.repeat)
-        ]
-        run = min(filter(None, runs), key=lambda run: run["wall"])
+        run = _fastest(_symsoqn(command), options)
         row(f"`symsoqn {command}`", f"{run['wall']:.2f} s", f"{run['megabytes']:.0f} MB")
 
 
 if __name__ == "__main__":
-    tables = {"peers": compare, "ladder": ladder, "levels": levels, "commands": commands}
+    tables = {
+        "peers": compare,
+        "ladder": ladder,
+        "levels": levels,
+        "locations": locations,
+        "commands": commands,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=tables, help="print one table")
     parser.add_argument(
@@ -170,6 +219,13 @@ if __name__ == "__main__":
     parser.add_argument(
         "--grids", nargs="+", default=("40,40", "100,100"), help="the largest point of each sweep"
     )
+    parser.add_argument(
+        "--cubes",
+        nargs="+",
+        default=("20,20,20", "30,30,30", "50,50,50", "100,100,100"),
+        help="for decimals of three locations",
+    )
+    parser.add_argument("--side", type=int, default=8, help="the largest base stock of their sweep")
     parser.add_argument("--repeat", type=int, default=3, help="runs of each; the fastest counts")
     parser.add_argument("--limit", type=int, default=60, help="seconds for one run")
     arguments = parser.parse_args()

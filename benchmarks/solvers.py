@@ -50,7 +50,9 @@ def run_symsoqn(base_stock, rates):
 
 
 def _large(base_stock):
-    return Network(base_stock, arrival_rates=(1, 2), supplier_rate="10/3")
+    count = len(base_stock)
+    supplier_rate = "10/3" if count == 2 else count * (count + 1) // 2 + 1
+    return Network(base_stock, arrival_rates=range(1, count + 1), supplier_rate=supplier_rate)
 
 
 def run_decimal(base_stock, _):
@@ -64,29 +66,37 @@ def run_decimal(base_stock, _):
     return {"seconds": time.perf_counter() - start, "whole": whole}
 
 
+def run_theta(base_stock, _):
+    start = time.perf_counter()
+    solve_decimal(_large(base_stock))
+    return {"seconds": time.perf_counter() - start}
+
+
 def run_scipy(base_stock, _):
     """Sparse LU in floats, with θ̃(b) = 1. The error is taken over the states that a float can hold."""
     import numpy
     from scipy.sparse import coo_array, diags_array
     from scipy.sparse.linalg import splu
 
-    place = numpy.arange((base_stock[0] + 1) * (base_stock[1] + 1))
-    k1, k2 = numpy.divmod(place, width := base_stock[1] + 1)
-    d1, d2 = base_stock[0] - k1, base_stock[1] - k2
-    share = (numpy.sign(d1 - d2) + 1) / 2 * 10 / 3
-    moves = [
-        (-width, 1.0 * (k1 > 0)),
-        (-1, 2.0 * (k2 > 0)),
-        (width, share * (d1 > 0)),
-        (1, (10 / 3 - share) * (d2 > 0)),
-    ]
+    shape, nu = [b + 1 for b in base_stock], float(_large(base_stock).supplier_rate)
+    place = numpy.arange(numpy.prod(shape))
+    stocks = numpy.array(numpy.unravel_index(place, shape))
+    deficits = numpy.array(base_stock)[:, None] - stocks
+    is_largest = deficits == deficits.max(axis=0)
+    moves = []
+    for j in range(len(shape)):
+        stride = int(numpy.prod(shape[j + 1 :]))
+        moves.append((-stride, (j + 1.0) * (stocks[j] > 0)))
+        moves.append((stride, nu * (is_largest[j] & (deficits[j] > 0)) / is_largest.sum(axis=0)))
     flows = sum(
         coo_array((rate[rate > 0], (place[rate > 0] + step, place[rate > 0])), shape=(len(place),) * 2)
         for step, rate in moves
     )
     system = (flows - diags_array(sum(rate for _, rate in moves))).tocsc()
     start = time.perf_counter()
-    weights = splu(system[:-1, :-1], permc_spec="MMD_AT_PLUS_A").solve(-system[:-1, [-1]].toarray()[:, 0])
+    # No pivoting is needed for such a matrix, and with three locations it would cost much time.
+    factors = splu(system[:-1, :-1], permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    weights = factors.solve(-system[:-1, [-1]].toarray()[:, 0])
     seconds = time.perf_counter() - start
     theta = numpy.append(weights, 1) / (weights.sum() + 1)
     exact = numpy.array([float(each) for each in solve_decimal(_large(base_stock), digits=17).values()])
