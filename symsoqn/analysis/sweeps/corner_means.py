@@ -96,7 +96,8 @@ class _ByStateReduction(CornerMeans):
 
     def law(self, coordinate: int) -> tuple[arb, ...]:
         corner = min(self.point)
-        return tuple(time / self._total(corner) for time in self._times(corner, coordinate))
+        times = self._times(corner, coordinate)[: self.point[coordinate - 1] + 1]
+        return tuple(time / self._total(corner) for time in times)
 
     def _of_stocks(self, reward: Reward) -> arb:
         assert reward.coordinate

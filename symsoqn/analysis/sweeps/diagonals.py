@@ -10,7 +10,7 @@ from symsoqn import budget
 from symsoqn.algebra.balls import Rounding, has_ball
 from symsoqn.algebra.precision import working_precision
 from symsoqn.algebra.signs import exact_digits
-from symsoqn.analysis.cost import Cost, coefficients
+from symsoqn.analysis.cost import Cost, Prices, coefficients
 from symsoqn.analysis.measure_values import MeasureValues, Value, in_order, mapped, quantity_values
 from symsoqn.analysis.questions import NO_QUESTIONS
 from symsoqn.analysis.sweeps.corner_means import corner_means
@@ -55,13 +55,13 @@ def diagonals_of(network: Network, points: Iterable[Stocks], digits: int) -> lis
 
 
 def diagonal_values(
-    network: Network, points: Sequence[Stocks], cost: Cost | None, digits: int
+    network: Network, points: Sequence[Stocks], cost: Cost | None, prices: Prices, digits: int
 ) -> dict[Stocks, dict[Key, Value] | str]:
     """The measures of each point of one diagonal, or the reason why it has none.
 
-    For two locations the laws of the stocks are left out. `network` has the rates."""
+    For two locations the laws of the stocks are left out. `network` has the rates, and `prices` are the
+    coefficients of `cost`."""
     found: dict[Stocks, dict[Key, Value] | str] = {}
-    prices = coefficients(cost, view(network))
     states = prod(max(points))
     is_rational = all(value.is_Rational for row in prices.values() for value in row)
     for bits in precisions(

@@ -8,7 +8,7 @@ from math import prod
 from typing import Any
 
 from symsoqn import budget
-from symsoqn.analysis.cost import Cost
+from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.measures import Measures, measures
 from symsoqn.analysis.questions import NO_QUESTIONS
@@ -69,10 +69,11 @@ class Evaluation:
             except LimitError as error:
                 found[point] = str(error)
         diagonals = diagonals_of(first, (point for point in points if point not in found), digits)
+        prices = coefficients(self.cost, view(first))
         results = run_jobs(
             self.executor,
             diagonals,
-            lambda each: partial(diagonal_values, first, each, self.cost, digits),
+            lambda each: partial(diagonal_values, first, each, self.cost, prices, digits),
         )
         for diagonal, result in zip(diagonals, results, strict=True):
             for point in diagonal:

@@ -1,7 +1,7 @@
 """Writes formulas with indices, in each spelling."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import ClassVar
 
@@ -199,6 +199,34 @@ class IndexedLatex(IndexedUnicode):
             + (r"\," if "(" in right and not left.isdecimal() else self.spelling.glue(left, right))
             + right
         )
+
+    def breakable(self, rule: Rule, fits: Callable[[str], bool]) -> Equation:
+        """The equation, where a line may also break within the sums of a term that `fits` no line."""
+
+        def pieces(formula: Node) -> list[str]:
+            if fits(text := self(formula)):
+                return [text]
+            match formula:
+                case tree.Sum() if all(sign > 0 for sign, _ in formula.terms):
+                    return [piece for term in tree.children(formula) for piece in pieces(term)]
+                case tree.Product(stacked=True, factors=[(_, inner), (_, bottom)]):
+                    outer = self.ratio(tree.ONE, bottom)
+                case tree.Product(factors=[*others, (_, tree.Sum() as inner)]):
+                    outer = reduce(self.glued, (self.factor(each) for _, each in others))
+                case _:
+                    return [text]
+            found = pieces(inner)
+            if isinstance(inner, tree.Sum):
+                found[0] = rf"\bigl({found[0]}"
+                found[-1] += r"\bigr)"
+            return [rf"{outer}\,{found[0]}", *found[1:]]
+
+        right = tuple(
+            Term(fmpq(sign), times=Verbatim(piece))
+            for sign, term in tree.terms_of(rule.right)
+            for piece in (pieces(term) if sign > 0 else [self.factor(term)])
+        )
+        return Equation(self.terms(rule.left), right)
 
     def inline(self, formula: Node) -> str:
         return _Slashed(self.spelling)(formula)

@@ -72,9 +72,10 @@ class Appendix(Results):
         return [self.state(state) for state in self._model.states if state in self._model.transient]
 
     @property
-    def is_reduced(self) -> bool:
-        """Whether the nested form comes from the state reduction."""
-        return short_cuts_of(self._model).levels is None
+    def reduced_levels(self) -> int:
+        """How many levels the state reduction has, or 0 if the nested form does not come from it."""
+        short_cuts = short_cuts_of(self._model)
+        return short_cuts.ordered_levels.count if short_cuts.ordered_levels and not short_cuts.levels else 0
 
     @property
     def initial_state(self) -> str | None:

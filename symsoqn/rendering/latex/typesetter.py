@@ -217,7 +217,12 @@ class Typesetter:
         text = (
             "" if bare else paragraph.text.format(*(f"${write.inline(each)}$" for each in paragraph.inline))
         )
-        display = self.ruled([(write.equation(rule), write.ranges(rule)) for rule in paragraph.rules], label)
+
+        def fits(latex: str) -> bool:
+            return len(latex) < self.width or self.measure(latex) + _NUMBER + 2 < self.width
+
+        rules = [(write.breakable(rule, fits), write.ranges(rule)) for rule in paragraph.rules]
+        display = self.ruled(rules, label)
         return "\n".join(
             filter(None, [*textwrap.wrap(text, 110, break_long_words=False, break_on_hyphens=False), display])
         )
