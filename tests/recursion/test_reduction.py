@@ -123,8 +123,8 @@ def test_long_sums_are_split_and_the_python_module_runs(cli, monkeypatch):
 
 
 def test_the_letters_avoid_the_users_symbols():
-    network = Network((1, 2, 1), arrival_rates=("p1", "r2", "f"))
-    found = evaluated(solve(network, form="levels").equations, (1, 2, 1), {"p1": 1, "r2": 2, "f": 3, "nu": 4})
+    network = Network((1, 2, 1), arrival_rates=("c1", "r2", "f"))
+    found = evaluated(solve(network, form="levels").equations, (1, 2, 1), {"c1": 1, "r2": 2, "f": 3, "nu": 4})
     theta = oracle.theta((1, 2, 1), (1, 2, 3), 4)
     assert found == {state: p / theta[1, 2, 1] for state, p in theta.items()}
 
@@ -136,11 +136,11 @@ def test_the_nested_form_reads_back(cli, format):
 
 
 def test_the_appendix_explains_the_method_in_the_authors_letters(tex):
-    source = report(Network((3, 3, 2)), form="levels", sections=["closed-forms"], names={"nu": "p"})
+    source = report(Network((3, 3, 2)), form="levels", sections=["closed-forms"], names={"nu": "c"})
     log, text = tex(source)
     assert "Overfull" not in log
     assert "is not proved" in " ".join(text.split())
-    assert "p_{1}" not in source
+    assert "c_{1}" not in source
 
 
 def test_a_report_takes_the_nested_form_where_the_compact_one_cannot_fit():

@@ -158,7 +158,7 @@ def _written(terms: Coefficients, spelled: Mapping[int, Node]) -> Node:
 def reduction_rules(model: Model, levels: OrderedLevels, weight: str) -> list[Rule]:
     """The equations that give each state's `weight` as a multiple of that of the initial state.
 
-    The letters r, p and f stand for rates of leaving, exit probabilities and flows."""
+    The letters r, c and f stand for rates of leaving, chances of an exit and flows."""
     names, states, by_rate = _Names(), model.states, {}
     for name, rate in model.rates.items():
         if rate not in by_rate:

@@ -65,7 +65,7 @@ class Tape:
         first, *others = row.values() if may_return else (rates[kind] for to, kind in moves if to != state)
         leaving = keep("r", sum(others, first))
         exits[state] = (
-            {end: keep("p", rate / leaving) for end, rate in row.items()}
+            {end: keep("c", rate / leaving) for end, rate in row.items()}
             if len(row) > 1
             else dict.fromkeys(row, self._one)
         )
@@ -88,7 +88,7 @@ class Tape:
             if len(row) == 1:
                 exits[state] = dict.fromkeys(row, self._one)
             elif keep is not as_it_is:
-                exits[state] = {end: keep("p", chance) for end, chance in row.items()}
+                exits[state] = {end: keep("c", chance) for end, chance in row.items()}
             self.steps.append((state, deeper, None))
 
     def weights(

@@ -16,7 +16,7 @@ from symsoqn.notation.writing.latex import Latex, is_printable
 _FIXED = "b k Y P E theta theta_tilde".split()
 _OTHERS = "kappa C S F n j i J W X M m Q q xi ell".split()
 # The letters of the level recursion and of the state reduction.
-LEVEL_LETTERS = "N c u v x a f y s r p g h G T".split()
+LEVEL_LETTERS = "N c u v x a f y s r g h G T".split()
 
 _SAFE_COMMANDS = frozenset(GREEK) | frozenset(
     """varepsilon vartheta varrho varphi varsigma varpi ell tilde widetilde hat widehat bar overline dot

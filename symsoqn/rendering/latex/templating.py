@@ -14,7 +14,7 @@ from symsoqn.rendering.latex.appendix import Appendix
 from symsoqn.rendering.latex.general_appendix import GeneralAppendix
 
 # The variables in which every template finds our letters, as the symbol table spells them.
-_LETTERS = {name: name for name in "theta kappa lambda nu beta mu xi ell b d f j k n p r P Q W X Y".split()}
+_LETTERS = {name: name for name in "theta kappa lambda nu beta mu xi ell b c d f j k n r P Q W X Y".split()}
 _LETTERS["tilde"] = THETA_TILDE
 
 
