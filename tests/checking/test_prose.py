@@ -148,3 +148,8 @@ def test_the_line_that_is_offered_settles_the_doubt(checked, model, before, clai
 def test_each_step_of_a_derivation_is_judged():
     steps = r"\nu\theta(0,1) = \lambda_1\theta(1,1) \\ \Leftrightarrow\quad & \theta(0,1) = \nu\theta(1,1)"
     assert verdicts(rf"\begin{{align*}} & {steps} \end{{align*}}") == ["correct", "wrong"]
+
+
+def test_a_subscript_that_counts_on_may_be_no_state():
+    assert verdicts(r"Let $p_9 = \lambda_1/\nu$ and $p_{10} = 2p_9$.") == ["depends"]
+    assert verdicts(r"Let $p_1 = \lambda_1/\nu$. Then $p_{10} = 2p_1$.") == ["wrong"]

@@ -93,14 +93,18 @@ class Readings:
 
     @cached_property
     def _letters_with_other_meanings(self) -> set[str]:
-        """The guessed letters for θ that a sentence explains by something other than the state."""
+        """The guessed letters for θ that a sentence explains by something other than the state, or whose
+        subscripts count on from a number that is no state, as from p_9 to p_10."""
         document, other = self._document, f"(?i:{phrase('meaning.other_meaning').pattern})"
         letters = document.state_letters.keys() - document.symbols.letters_for_theta().keys()
         names = {letter: rf"(?<![A-Za-z]){re.escape(letter)}(?![A-Za-z])" for letter in letters}
+        nines = "9" * (len(document.model.coordinates) - 1)
+        present = {token.value for each in document.formulas for token in each.written.tokens}
         return {
             letter
             for letter, name in names.items()
-            if re.search(rf"{name}[^.\n]{{0,80}}{other}|{other}[^.\n]{{0,80}}{name}", document.source.text)
+            if (nines and letter + nines in present)
+            or re.search(rf"{name}[^.\n]{{0,80}}{other}|{other}[^.\n]{{0,80}}{name}", document.source.text)
         }
 
 
