@@ -28,6 +28,11 @@ LADDER = [
     *((base_stock, "homogeneous") for base_stock in ("30,30", "4,4,4")),
     *((base_stock, "numbers") for base_stock in ("50,50", "100,100", "8,8,8")),
 ]
+COUNTED = [
+    *((size, "none") for size in ("10,10,10", "20,20,20", "40,40,40", "6,6,6,6", "12,12,12,12")),
+    *((",".join([b] * count), "none") for b, count in (("6", 5), ("3", 6), ("1", 8))),
+    *((size, "transfer") for size in ("100,100", "100,95", "100,80")),
+]
 THREE_RATES = "--set lambda1=1 --set lambda2=2 --set lambda3=3 --set nu=7"
 RELEASE = "f36dde9"  # the last one that solved each point of a sweep over three locations by itself
 SCIPY_STATES = 150_000
@@ -184,6 +189,13 @@ def locations(options):
     row(f"`sweep {grid}`", f"{ours['wall']:.2f} s", f"{ours['megabytes']:.0f} MB", *cells)
 
 
+def products(options):
+    header("b", "variant", "products a state")
+    once = argparse.Namespace(**vars(options) | {"repeat": 1})
+    for size, variant in COUNTED:
+        row(f"({size})", variant, f"{best('products', size, variant, once)['products']:,.0f}")
+
+
 def _symsoqn(command):
     return [sys.executable, "-m", "symsoqn", *command.split()]
 
@@ -206,6 +218,7 @@ if __name__ == "__main__":
         "ladder": ladder,
         "levels": levels,
         "locations": locations,
+        "products": products,
         "commands": commands,
     }
     parser = argparse.ArgumentParser(description=__doc__)

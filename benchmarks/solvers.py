@@ -20,6 +20,7 @@ from symsoqn.algebra.precision import working_precision
 from symsoqn.frozen import view
 from symsoqn.recursion.decimals.precision import first_bits
 from symsoqn.recursion.decimals.proved import BallSolver
+from symsoqn.recursion.reduction.passes import reduced_weights
 
 POINT = (101, 1009, 10007)  # the arrival rates, with ν = 1
 
@@ -70,6 +71,27 @@ def run_theta(base_stock, _):
     start = time.perf_counter()
     solve_decimal(_large(base_stock))
     return {"seconds": time.perf_counter() - start}
+
+
+def run_products(base_stock, variant):
+    """Runs the state reduction on numbers that only count their products and quotients."""
+
+    class Counted:
+        count = 0
+
+        def __add__(self, _):
+            return self
+
+        def __mul__(self, _):
+            Counted.count += 1
+            return self
+
+        __truediv__, __pow__ = __mul__, __add__
+
+    model = view(Network(base_stock, transfer_rate="beta" if variant == "transfer" else None))
+    levels, start = model.ordered_levels, time.perf_counter()
+    reduced_weights(levels, levels.rates(lambda _: Counted()), Counted())
+    return {"seconds": time.perf_counter() - start, "products": Counted.count / model.size}
 
 
 def run_scipy(base_stock, _):
