@@ -151,5 +151,6 @@ def test_each_step_of_a_derivation_is_judged():
 
 
 def test_a_subscript_that_counts_on_may_be_no_state():
-    assert verdicts(r"Let $p_9 = \lambda_1/\nu$ and $p_{10} = 2p_9$.") == ["depends"]
+    [claim] = check(UNIT, r"Let $p_9 = \lambda_1/\nu$ and $p_{10} = 2p_9$.").claims
+    assert label(claim) == "depends"
     assert verdicts(r"Let $p_1 = \lambda_1/\nu$. Then $p_{10} = 2p_1$.") == ["wrong"]
