@@ -43,6 +43,12 @@ FALSE = [
     (BLOCKING, "$P_{b1}=\\frac{\\mu_2}{\\mu_1}P_{11}$\n\nSo $\\mu_1 P_{b1}=\\mu_2 P_{11}$.", "wrong"),
     (Network((1, 1)).at(lambda1=1, lambda2=2, nu=3), r"$\theta(1,1)$ = 9/22 + 1", "wrong"),
     (SWITCHES, "theta(n,k) = 1/4", "wrong"),
+    (
+        UNIT,
+        "Morning: lambda1 = 1, lambda2 = 1, nu = 2.\n\ntheta(1,1) = 2/5\n\n"
+        "After lunch, forget the numbers.\n\ntheta(0,1) = theta(1,0)",
+        "depends",
+    ),
     (UNIT, f"We have {MIRROR}.\\footnote{{See the book by Kelly.}}", "wrong"),
     (
         UNIT,

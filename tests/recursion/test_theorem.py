@@ -182,7 +182,7 @@ def test_in_python():
         ("solve b1 b2 --format csv", "needs numbers"),
         ("derive b1 b2", "Letters are for"),
         ("report b b --at nu=1", "no table of values"),
-        ("solve 2 2 2 --form levels", "two locations"),
+        ("solve 2 2 2 --transport --form levels", "without transport"),
     ],
 )
 def test_refusals(cli, command, reason):

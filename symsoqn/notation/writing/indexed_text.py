@@ -215,7 +215,8 @@ class IndexedLatex(IndexedUnicode):
                     outer = reduce(self.glued, (self.factor(each) for _, each in others))
                 case _:
                     return [text]
-            found = pieces(inner)
+            if len(found := pieces(inner)) == 1:
+                return [text]
             if isinstance(inner, tree.Sum):
                 found[0] = rf"\bigl({found[0]}"
                 found[-1] += r"\bigr)"

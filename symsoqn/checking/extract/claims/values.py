@@ -11,11 +11,13 @@ from symsoqn.checking.extract.document import Assumption, Document, Formula
 from symsoqn.checking.extract.prose.containers import Part
 from symsoqn.checking.extract.prose.english import phrase
 from symsoqn.checking.extract.prose.leads import Lead
+from symsoqn.checking.extract.prose.words import unknown
 from symsoqn.checking.statements.hypotheses import Topic, facts_of
 from symsoqn.checking.statements.parts import names_in
 from symsoqn.checking.statements.writing import formula_text
 
 MAX_LATER_VALUES = 8
+MAX_SEARCHED = 5_000  # characters, for words that may end the values
 
 _PLAINLY_SET = (Lead.COMMENT, Lead.HEADING, Lead.THROUGHOUT, Lead.LET, Lead.BARE)
 
@@ -34,6 +36,7 @@ class ValueChooser:
 
     def __init__(self, document: Document, in_force: InForce) -> None:
         self._in_force, self._outline, self._family = in_force, document.prose.outline, document.family
+        self._prose = document.prose
         self._values = [each for each in document.assumptions if each.is_value and each.lead is not Lead.CELL]
         self._has_rates = any(each.topic is Topic.RATES for each in self._values)
 
@@ -70,7 +73,19 @@ class ValueChooser:
                 and self._is_carried_over(each, formula)
             ):
                 forces[each] = Force.LIKELY
+        if not subject.has_values:
+            forces |= {each: Force.POSSIBLE for each in forces if self._may_have_ended(each, formula)}
         return self._completed(forces, formula, subject, needed)
+
+    def _may_have_ended(self, assumption: Assumption, formula: Formula) -> bool:
+        """No "let" says how long rates on a line of their own last. Once they have had a claim, the words of
+        a later paragraph may turn to something else."""
+        if assumption.lead is not Lead.BARE or assumption.topic is not Topic.RATES:
+            return False
+        earlier = self._in_force.scopes.claims_in(assumption.span[1], formula.offset)
+        start = self._outline.paragraph(earlier[0])[1] if earlier else formula.offset
+        between = self._prose.words(start, min(formula.offset, start + MAX_SEARCHED))
+        return any(each.is_english for each in unknown(between))
 
     def _is_own(self, assumption: Assumption, formula: Formula) -> bool:
         """Whether an assumption stands in the claim's own sentence or theorem, or is a comment or a cell."""

@@ -184,7 +184,7 @@ class Suppositions:
         stems = {*document.names.rates, *document.model.vocabulary.rate_families, "rho"}
         names = {token.value for token in written.tokens} - {document.family.width_name}
         return (
-            written.signs[0] != ":="
+            written.signs[:1] != [":="]
             and len(written.tokens) < 30
             and any(
                 document.family.is_size(name) or ("=" in written.signs and name.partition("_")[0] in stems)
