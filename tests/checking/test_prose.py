@@ -160,3 +160,12 @@ def test_a_subscript_that_counts_on_may_be_no_state():
     [claim] = check(UNIT, r"Let $p_9 = \lambda_1/\nu$ and $p_{10} = 2p_9$.").claims
     assert label(claim) == "depends"
     assert verdicts(r"Let $p_1 = \lambda_1/\nu$. Then $p_{10} = 2p_1$.") == ["wrong"]
+
+
+def test_a_paragraph_with_commas_is_no_table():
+    text = (
+        "Each item is taken\nat rate lambda, the supplier works at rate nu. Write pi(0) for the long-run\n"
+        "probability that no stock is left. Whatever the rates are,\n\n"
+        "so we have nu P(Y1=0) = 2 lambda1 P(Y1=1),\n\nRegards,\nthe authors"
+    )
+    assert verdicts(text) == ["wrong"]

@@ -28,6 +28,7 @@ from symsoqn.notation.reading.tokens import tokenise
 _EQUATIONS = ["left", "right"]  # the header of the compact form
 
 
+_RUNNING_TEXT = re.compile(r"(?<![\\\w])(?!(?:lambda|nu|mu|beta|rho)\b)[A-Za-z]{2,} [a-z]{2,}\b")
 _PROBABILITY = r"(?<![0-9.])0[.,][0-9]|[0-9]/[0-9]"
 
 
@@ -110,7 +111,8 @@ def _rows(lines: list[Line], header: int, reader: Reader) -> Iterator[TokenRow]:
 def _find_header(lines: list[Line], *, embedded: bool = False) -> tuple[int, Reader] | None:
     """The index of the header among the lines and the reader for its layout, or None.
 
-    A header names the columns, and values follow soon: so "k1, k2 are the stocks" is none."""
+    A header names the columns, and values follow soon: so "k1, k2 are the stocks" is none, and nor is a
+    line of a paragraph that happens to have a comma."""
     for index, line in enumerate(lines):
         for kind in (
             generator,
@@ -124,10 +126,11 @@ def _find_header(lines: list[Line], *, embedded: bool = False) -> tuple[int, Rea
             reader = (
                 kind(line) if len(line.cells) > 1 and (kind is grid or not line.texts[0].count("=")) else None
             )
-            if reader and any(
-                each.label and not each.unread
-                for below in lines[index + 1 : index + 4]
-                for each in reader(below) or ()
-            ):
+            if reader and any(_are_values(reader(below) or []) for below in lines[index + 1 : index + 4]):
                 return index, reader
     return None
+
+
+def _are_values(rows: list[TokenRow]) -> bool:
+    labels = [each.label for each in rows if each.label and not each.unread]
+    return bool(labels) and not any(map(_RUNNING_TEXT.search, labels))
