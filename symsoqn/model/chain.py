@@ -18,7 +18,7 @@ from symsoqn.model.interface import Model, State, transitions_of
 from symsoqn.model.listed import ListedModel
 from symsoqn.model.matrices import read_generator
 from symsoqn.model.rates import Rate
-from symsoqn.model.rules.explored import Exploration, ExploredModel
+from symsoqn.model.rules.explored import ExploredModel
 from symsoqn.model.rules.python_rules import model_from_rules
 from symsoqn.model.symbols import substitution
 from symsoqn.notation.symbol_names import plainly_named
@@ -219,11 +219,7 @@ class Chain(Stored, Frozen, public=True):
 
             model = ModelFile(**data).model()
         elif "names" in data:
-            model = ExploredModel(
-                Exploration(data["rates"], data["actions"], data.get("initial", ())),
-                data["names"],
-                data["tables"],
-            )
+            model = ExploredModel.from_data(data)
         else:
             model = ListedModel(data["rates"])
         self._set(_view=model)

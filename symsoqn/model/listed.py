@@ -5,9 +5,8 @@ from __future__ import annotations
 import numbers
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import starmap
 from operator import itemgetter
 from typing import Any, Self
 
@@ -82,11 +81,15 @@ class ListedModel(Model):
     def states(self) -> tuple[State, ...]:
         return tuple(self._given)
 
+    @property
+    def _members(self) -> Container[State]:
+        return self._given
+
     def checked(self, state: State) -> State:
         try:
-            if state in self._given:
+            if state in self._members:
                 return state
-            if self._are_tuples and (state,) in self._given:  # as in θ(0), where there is one coordinate
+            if self._are_tuples and (state,) in self._members:  # as in θ(0), where there is one coordinate
                 return (state,)
         except TypeError:
             pass
@@ -104,14 +107,17 @@ class ListedModel(Model):
 
     @cached_property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        def coordinate(j: int, column: tuple[Any, ...]) -> Coordinate:
-            values = list(dict.fromkeys(column))
+        return self._plain_coordinates()
+
+    def _plain_coordinates(self) -> tuple[Coordinate, ...]:
+        def coordinate(j: int) -> Coordinate:
             of = itemgetter(j - 1) if self._are_tuples else lambda state: state
+            values = list(dict.fromkeys(map(of, self.states)))
             return Coordinate(
                 f"k{j}", f"Y{j}", "", sorted(values) if all(map(_is_number, values)) else values, of
             )
 
-        return tuple(starmap(coordinate, enumerate(zip(*map(self._entries, self.states), strict=True), 1)))
+        return tuple(coordinate(j) for j in range(1, len(self._entries(self.states[0])) + 1))
 
     @cached_property
     def _numeric(self) -> dict[str, int]:
@@ -124,7 +130,7 @@ class ListedModel(Model):
 
     def variables(self, state: State) -> dict[str, Any]:
         entries = self._entries(state)
-        found = {name: _number(entries[place]) for name, place in self._numeric.items()}
+        found = {name: coordinate_value(entries[place]) for name, place in self._numeric.items()}
         return found | ({"Y": found["Y1"]} if "Y1" in found and len(entries) == 1 else {})
 
     @cached_property
@@ -157,7 +163,7 @@ class ListedModel(Model):
 
     @property
     def has_one_law(self) -> bool:
-        return len(self.all_classes) == 1 or len(self._initial) == 1
+        return len(self._initial) == 1 or len(self.all_classes) == 1
 
     @cached_property
     def closed_classes(self) -> tuple[tuple[State, ...], ...]:
@@ -168,7 +174,10 @@ class ListedModel(Model):
 
     @cached_property
     def transient(self) -> frozenset[State]:
-        return frozenset(self.states).difference(*(self.closed_classes or self.all_classes))
+        classes = self.closed_classes or self.all_classes
+        if len(classes[0]) == self.size:
+            return frozenset()
+        return frozenset(self.states).difference(*classes)
 
     def moves(self, state: State) -> Iterator[Move]:
         return (Move("move", target, rate) for target, rate in self._given[state].items())
@@ -190,10 +199,13 @@ class ListedModel(Model):
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Rational) or (isinstance(value, float) and abs(value) < float("inf"))
+    return isinstance(value, int | numbers.Rational) or (
+        isinstance(value, float) and abs(value) < float("inf")
+    )
 
 
-def _number(value: Any) -> int | fmpq:
+def coordinate_value(value: Any) -> int | fmpq:
+    """An entry of a state that is a number, as an exact one."""
     if isinstance(value, numbers.Integral):
         return int(value)
     number = exact(value, "A coordinate")

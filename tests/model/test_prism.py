@@ -203,7 +203,7 @@ def test_constants_that_grow_without_end_are_refused(read, first, step):
     ("copies", "limit"), [(99, "for states of 100 variables"), (10_000, "10,000 modules")]
 )
 def test_many_modules_are_refused(read, copies, limit, monkeypatch):
-    monkeypatch.setattr("symsoqn.model.rules.explored.MAX_WIDTH", 1)
+    monkeypatch.setattr("symsoqn.model.rules.search.MAX_WIDTH", 1)
     with pytest.raises(LimitError, match=limit):
         read(
             "ctmc " + SWITCH.format(1) + "".join(f"module m{j} = m[x=x{j}] endmodule " for j in range(copies))

@@ -2,92 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Self
+from functools import cached_property, partial
+from typing import Any, Self
 
 import sympy
 
-from symsoqn import budget
-from symsoqn.errors import LimitError
+from symsoqn.model.closed_classes import closed_classes
+from symsoqn.model.columns import Column, mean_of_column
 from symsoqn.model.interface import Coordinate, Defined, Description, Move, Rates, State, Vocabulary
-from symsoqn.model.listed import ListedModel
-from symsoqn.model.quantities import Quantity, Table, mean_of_table
+from symsoqn.model.listed import ListedModel, coordinate_value
+from symsoqn.model.move_table import HasMoveTable, MoveTable
+from symsoqn.model.quantities import Quantity
 from symsoqn.model.symbols import symbols_of
-from symsoqn.notation.operations import in_sympy
+from symsoqn.notation.operations import from_sympy, in_sympy
 from symsoqn.notation.symbol_names import name_of, plain_name
 from symsoqn.notation.writing.latex import Latex, escaped, is_printable
 
-MAX_WIDTH = 300  # of a state; wider ones lower both limits in proportion
+MANY_STATES = 3_000  # from here on, SciPy is worth its import to find that a chain is irreducible
 
-_plus = lru_cache(maxsize=4096)(sympy.Add)
-
-
-class Exploration(NamedTuple):
-    """What a search from the initial states found: the rates between the states, and the moves' names."""
-
-    outgoing: Rates
-    actions: dict[tuple[State, State], str]  # of the moves that have a name
-    initial: tuple[State, ...] = ()  # pickles of version 2 have none
+Actions = Mapping[tuple[State, State], str]  # the names of the moves that have one, by source and target
 
 
-class TooManyStates(LimitError):
-    """The search stopped at the limit of states or of moves. `states` are those that it had reached."""
+def table_of(outgoing: Rates, actions: Actions) -> MoveTable:
+    """The table of moves with these rates and names."""
 
-    def __init__(self, message: str, states: Sequence[State]) -> None:
-        super().__init__(message)
-        self.states = states
+    def moves(state: State) -> Iterator[Move]:
+        return (
+            Move(actions.get((state, target), ""), target, rate) for target, rate in outgoing[state].items()
+        )
 
-
-def most_states(width: int) -> int:
-    """The limit on the number of states, for states with this many coordinates."""
-    return budget.EXPLORED_STATES.most * MAX_WIDTH // max(width, MAX_WIDTH)
+    return MoveTable.listing(tuple(outgoing), moves)
 
 
-def explored(starts: Iterable[State], moves: Callable[[State], Iterable[Move]]) -> Exploration:
-    """Finds all states that can be reached from `starts`, by breadth-first search. They come in ascending
-    order, if they have one. Moves to one target add up."""
-    queue = list(initial := tuple(dict.fromkeys(starts)))
-    outgoing: Rates = {state: {} for state in queue}
-    actions: dict[tuple[State, State], str] = {}
-    width, count = len(queue[0]) if isinstance(queue[0], tuple) else 1, 0
-    most = most_states(width)
-    most_moves = most * budget.EXPLORED_MOVES.most // budget.EXPLORED_STATES.most
-    for state in queue:
-        row = outgoing[state]
-        for name, target, rate in moves(state):
-            count += 1
-            if target not in outgoing:
-                outgoing[target] = {}
-                queue.append(target)
-            if len(queue) > most or count > most_moves:
-                wide = f", for states of {width:,} variables" * (width > MAX_WIDTH)
-                raise TooManyStates(
-                    f"The model is past the limit of {most:,} states or {most_moves:,} moves{wide}.", queue
-                )
-            if target != state:
-                row[target] = _plus(row[target], rate) if target in row else rate
-                if name:
-                    actions.setdefault((state, target), name)
-    with suppress(TypeError):
-        queue = sorted(queue)
-    return Exploration({state: outgoing[state] for state in queue}, actions, initial)
+class ExploredModel(ListedModel, HasMoveTable):
+    """A chain that was explored from rules, with the names of its coordinates, its rewards and its labels.
 
+    Its rates by source and target take much memory, so they are made only for a solver that asks for them."""
 
-class ExploredModel(ListedModel):
-    """A chain that was explored from rules, with the names of its coordinates, its rewards and its labels."""
-
-    _actions: dict[tuple[State, State], str]
     names: tuple[str, ...]
-    tables: dict[tuple[str, str], Table]  # by part, which is rewards or labels, and name
+    columns: dict[tuple[str, str], Column]  # by part, which is rewards or labels, and name
 
     def __init__(
-        self, exploration: Exploration, names: Sequence[str], tables: Mapping[tuple[str, str], Table]
+        self,
+        table: MoveTable,
+        initial: Iterable[State],
+        names: Sequence[str],
+        columns: Mapping[tuple[str, str], Column],
     ) -> None:
-        super().__init__(exploration.outgoing, exploration.initial)
-        self._set(_actions=exploration.actions, names=tuple(names), tables=dict(tables))
+        self._set(move_table=table, _initial=tuple(initial), names=tuple(names), columns=dict(columns))
+
+    @staticmethod
+    def from_data(data: Mapping[str, Any]) -> ExploredModel:
+        """The model whose `data` this is. Pickles of version 2 have no initial states."""
+        table = table_of(data["rates"], data["actions"])
+        columns = {
+            key: [from_sympy(values[state]) for state in table.states]
+            for key, values in data["tables"].items()
+        }
+        return ExploredModel(table, data.get("initial", ()), data["names"], columns)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ExploredModel) and self._identity == other._identity
@@ -102,12 +76,12 @@ class ExploredModel(ListedModel):
     @property
     def data(self) -> dict[str, Any]:
         tables = {
-            key: {state: in_sympy(value) for state, value in table.items()}
-            for key, table in self.tables.items()
+            key: dict(zip(self.states, map(in_sympy, column), strict=True))
+            for key, column in self.columns.items()
         }
         return {
             "rates": self.outgoing,
-            "actions": self._actions,
+            "actions": self.actions,
             "names": self.names,
             "tables": tables,
             "initial": self.initial_states,
@@ -124,12 +98,49 @@ class ExploredModel(ListedModel):
         return ", ".join(f"{each.name} = {each.of(state)}" for each in self.coordinates)
 
     @cached_property
-    def outgoing(self) -> Rates:
-        return self._given
+    def states(self) -> tuple[State, ...]:
+        return tuple(self.move_table.states)
+
+    @property
+    def _members(self) -> Container[State]:
+        return self.move_table.places
+
+    def moves(self, state: State) -> Iterator[Move]:
+        return self.move_table.moves(self.move_table.places[state])
+
+    @property
+    def _given(self) -> Rates:  # type: ignore[override]
+        return self.outgoing
+
+    @property
+    def actions(self) -> Actions:
+        return {
+            (state, target): name for state in self.states for name, target, _ in self.moves(state) if name
+        }
+
+    @cached_property
+    def _distinct_rates(self) -> list[sympy.Expr]:
+        return self.move_table.distinct_rates()
+
+    @property
+    def basic_rates(self) -> list[sympy.Expr]:
+        return list(self._distinct_rates)
+
+    @cached_property
+    def symbols(self) -> tuple[sympy.Symbol, ...]:
+        return () if self.move_table.rates.are_rational else symbols_of(self.basic_rates)
+
+    @cached_property
+    def all_classes(self) -> list[list[State]]:
+        table = self.move_table
+        if self.size >= MANY_STATES and table.is_irreducible():
+            return [list(self.states)]
+        edges = {place: table.targets[row] for place, row in enumerate(table.rows())}
+        return [[self.states[place] for place in each] for each in closed_classes(edges)]
 
     @cached_property
     def coordinates(self) -> tuple[Coordinate, ...]:
-        plain = ListedModel(self._given).coordinates
+        plain = self._plain_coordinates()
         if not self.names:
             return plain
         return tuple(
@@ -138,7 +149,7 @@ class ExploredModel(ListedModel):
         )
 
     @cached_property
-    def _labels(self) -> dict[str, Table]:
+    def _labels(self) -> dict[str, Column]:
         """The labels that a formula can name without quotes."""
         taken = {
             *self.rates,
@@ -147,33 +158,31 @@ class ExploredModel(ListedModel):
             *(each.variable for each in self.coordinates),
         }
         return {
-            plain_name(name): table
-            for (part, name), table in self.tables.items()
+            plain_name(name): column
+            for (part, name), column in self.columns.items()
             if part == "labels" and name.isidentifier() and plain_name(name) not in taken
         }
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        labels = ((name, table) for (part, name), table in self.tables.items() if part == "labels")
-        definitions = {f'"{name}"': Defined(table.__getitem__, True) for name, table in labels}
+        labels = ((name, column) for (part, name), column in self.columns.items() if part == "labels")
+        definitions = {f'"{name}"': Defined(partial(self._entry, column), True) for name, column in labels}
         return replace(super().vocabulary, truths=frozenset(self._labels), definitions=definitions)
 
-    def variables(self, state: State) -> dict[str, Any]:
-        return super().variables(state) | {name: table[state] for name, table in self._labels.items()}
+    def _entry(self, column: Column, state: State) -> Any:
+        return column[self.move_table.places[state]]
 
-    def moves(self, state: State) -> Iterator[Move]:
-        return (
-            Move(self._actions.get((state, target), ""), target, rate)
-            for target, rate in self._given[state].items()
-        )
+    def variables(self, state: State) -> dict[str, Any]:
+        labels = {name: self._entry(column, state) for name, column in self._labels.items()}
+        return super().variables(state) | labels
 
     def replaced(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
-        outgoing = ListedModel(self._given, self._initial).replaced(values).outgoing
-        tables = {
-            key: {state: in_sympy(value).xreplace(values) for state, value in table.items()}
-            for key, table in self.tables.items()
+        outgoing = ListedModel(self.outgoing, self._initial).replaced(values).outgoing
+        columns = {
+            key: [from_sympy(in_sympy(value).xreplace(values)) for value in column]
+            for key, column in self.columns.items()
         }
-        return type(self)(Exploration(outgoing, self._actions, self._initial), self.names, tables)
+        return type(self)(table_of(outgoing, self.actions), self._initial, self.names, columns)
 
     @cached_property
     def settable(self) -> tuple[sympy.Symbol, ...]:
@@ -183,16 +192,15 @@ class ExploredModel(ListedModel):
 
     @cached_property
     def quantities(self) -> tuple[Quantity, ...]:
-        numbers = {state: ListedModel.variables(self, state) for state in self.states}
-
         def mean(coordinate: Coordinate, place: int) -> Quantity:
-            table = {state: own[coordinate.variable] for state, own in numbers.items()}
+            column = list(map(coordinate.of, self.states))
+            if set(map(type, column)) != {int}:
+                column = list(map(coordinate_value, column))
             letter = (
                 Latex().symbol(coordinate.variable) if is_printable(coordinate.variable) else f"k_{{{place}}}"
             )
-            return mean_of_table(
-                "means", coordinate.name if self.names else coordinate.variable, f"E[{letter}]", table
-            )
+            name = coordinate.name if self.names else coordinate.variable
+            return mean_of_column("means", name, f"E[{letter}]", column, self.move_table)
 
         means = [
             mean(each, place)
@@ -200,8 +208,8 @@ class ExploredModel(ListedModel):
             if each.variable in self._numeric
         ]
         named = [
-            mean_of_table(part, name, _in_latex(part, name, place), table)
-            for place, ((part, name), table) in enumerate(self.tables.items(), 1)
+            mean_of_column(part, name, _in_latex(part, name, place), column, self.move_table)
+            for place, ((part, name), column) in enumerate(self.columns.items(), 1)
         ]
         return (*named, *means)
 

@@ -1,6 +1,7 @@
 """The compiler of PRISM expressions: checks their types, and turns each into a function of the state."""
 
-from collections.abc import Callable, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -26,6 +27,18 @@ _IN_WORDS = {"bool": "a condition", "int": "a whole number", "double": "a number
 MAX_OPERANDS = 200  # of a product, or of min or max
 _SHORT_SUM = 21  # terms
 
+# On whole numbers these cannot fail, and add at most one bit. Most guards and updates need no others.
+_ON_WHOLE_NUMBERS: dict[Operation, Callable[[int, int], Any]] = {
+    OPERATORS["+"]: operator.add,
+    OPERATORS["-"]: operator.sub,
+    OPERATORS["<"]: operator.lt,
+    OPERATORS["<="]: operator.le,
+    OPERATORS[">"]: operator.gt,
+    OPERATORS[">="]: operator.ge,
+    OPERATORS["="]: operator.eq,
+    OPERATORS["!="]: operator.ne,
+}
+
 
 class Compiled(NamedTuple):
     """An expression as a Python function of the state, with its type."""
@@ -34,6 +47,7 @@ class Compiled(NamedTuple):
     of: Callable[[Any], Any]
     is_constant: bool
     symbol: tree.Name | None = None  # one that it depends on
+    reads: frozenset[int] = frozenset()  # the places of the variables that it depends on
 
 
 class NoValue(Exception):
@@ -45,6 +59,11 @@ class NoValue(Exception):
     def reported(self, addition: str) -> ModelError:
         """The error for the user. Its message is the cause, and then `addition`."""
         return model_error(self.offset, f"{self.cause}{addition}", self.cause)
+
+
+def reads_of(expressions: Iterable[Compiled]) -> frozenset[int]:
+    """The places of the variables that any of these expressions depends on."""
+    return frozenset().union(*(each.reads for each in expressions))
 
 
 def _constant(kind: str, value: Any, symbol: tree.Name | None = None) -> Compiled:
@@ -150,7 +169,8 @@ class Compiler:
     def _named(self, node: tree.Name) -> Compiled:
         program, name = self._program, node.name
         if name in self._places:
-            return Compiled(program.variables[name].kind, itemgetter(self._places[name]), False)
+            place = self._places[name]
+            return Compiled(program.variables[name].kind, itemgetter(place), False, reads=frozenset([place]))
         if name not in program.constants:
             known = [*program.variables, *program.constants, *program.formulas]
             raise ModelError(
@@ -186,7 +206,7 @@ def _folded(compiled: Compiled) -> Compiled:
 
 def _joined(kind: str, of: Callable[[Any], Any], parts: Sequence[Compiled]) -> Compiled:
     symbol = next((part.symbol for part in parts if part.symbol), None)
-    return Compiled(kind, of, all(part.is_constant for part in parts), symbol)
+    return Compiled(kind, of, all(part.is_constant for part in parts), symbol, reads_of(parts))
 
 
 def _result_kind(operation: Operation, parts: Sequence[Compiled], operands: Sequence[Node]) -> str:
@@ -215,6 +235,8 @@ def _as_kind(part: Compiled, kind: str) -> Compiled:
 
 def _applied(operation: Operation, parts: Sequence[Compiled], operands: Sequence[Node]) -> Compiled:
     kind, function, offset = _result_kind(operation, parts, operands), operation.of, operands[0].offset
+    if (plain := _ON_WHOLE_NUMBERS.get(operation)) and (quick := _on_whole_numbers(plain, *parts)):
+        return _joined(kind, quick, parts)
     first, second = (_as_kind(parts[at], kind).of for at in (0, -1))
     is_single = len(parts) == 1
 
@@ -225,6 +247,20 @@ def _applied(operation: Operation, parts: Sequence[Compiled], operands: Sequence
             raise NoValue(offset, error) from None
 
     return _folded(_joined(kind, of, parts))
+
+
+def _on_whole_numbers(
+    function: Callable[[int, int], Any], left: Compiled, right: Compiled
+) -> Callable[[Any], Any] | None:
+    """The quick form of a comparison, a sum or a difference, if both sides are whole and one varies."""
+    if "double" in (left.kind, right.kind) or (left.is_constant and right.is_constant):
+        return None
+    first, second = left.of, right.of
+    with suppress(NoValue):
+        if right.is_constant:
+            constant = second(None)
+            return lambda state: function(first(state), constant)
+    return lambda state: function(first(state), second(state))
 
 
 def _chained(

@@ -40,9 +40,12 @@ class GuardIndex:
                 for values in product(*ranges.values()):
                     table.setdefault(values if values[1:] else values[0], set()).add(number)
         self._tables = [(itemgetter(*key), table) for key, table in tables.items()]
+        self._always = sorted(self._anywhere)
 
     def __call__(self, state: Any) -> list[int]:
         """In ascending order, the numbers of the conditions that may hold. All others are false."""
+        if not self._tables:
+            return self._always
         return sorted(self._anywhere.union(*[table.get(key(state), ()) for key, table in self._tables]))
 
     def _boxes(self, condition: Node) -> list[Box]:

@@ -15,14 +15,19 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
+from symsoqn.model.columns import Column
 from symsoqn.model.interface import Defined, Description, Model, State, Vocabulary
-from symsoqn.model.quantities import Table
+from symsoqn.model.move_table import MoveTable
 from symsoqn.model.rates import require_compatible
 from symsoqn.model.rules.constants import Constants, by_declared_name, declared_name
-from symsoqn.model.rules.explored import MAX_WIDTH, Exploration, ExploredModel, TooManyStates, explored
+from symsoqn.model.rules.explored import ExploredModel
 from symsoqn.model.rules.expressions import Compiled, NoValue
 from symsoqn.model.rules.program import program_of
-from symsoqn.model.rules.semantics import Semantics
+from symsoqn.model.rules.search import TooManyStates, explored
+from symsoqn.model.rules.semantics.memo import remembered_by_values
+from symsoqn.model.rules.semantics.moves import Commands
+from symsoqn.model.rules.semantics.rewards import label_values, reward_values
+from symsoqn.model.rules.semantics.space import StateSpace
 from symsoqn.model.rules.syntax import (
     ModelError,
     ModelLimitError,
@@ -36,6 +41,7 @@ from symsoqn.notation.reading.decoding import decode, normalised, read_bytes
 from symsoqn.notation.symbol_names import name_of, plain_name
 
 MAX_CHARACTERS = 5_000_000
+MAX_COUNTED_VARIABLES = 300  # with more, a refusal does not look for the one that has most values
 
 
 def gallery() -> list[str]:
@@ -133,23 +139,27 @@ class FileModel(ExploredModel):
     def __init__(self, file: ModelFile) -> None:
         program = file.program
         constants = Constants(program, file.given)
-        values = constants.values
-        semantics = Semantics(program, constants.compiler)
-        functions = {("rewards", name): semantics.reward(each) for name, each in program.rewards.items()}
-        functions |= {
-            ("labels", name): semantics.label(each.value)
+        values, compiler = constants.values, constants.compiler
+        space = StateSpace(program, compiler)
+        commands = Commands(program, compiler, space)
+        tabulators = {
+            ("rewards", name): reward_values(each, program, compiler, space)
+            for name, each in program.rewards.items()
+        }
+        tabulators |= {
+            ("labels", name): label_values(each.value, compiler, space)
             for name, each in program.labels.items()
             if each.value
         }
-        found = _explored(semantics, program)
-        tables = {
-            key: {state: function(state) for state in found.outgoing} for key, function in functions.items()
-        }
-        super().__init__(found, list(program.variables), tables)
+        initial = space.initial_states()
+        table = _explored(initial, commands, space, program)
+        columns = {key: tabulator(table) for key, tabulator in tabulators.items()}
+        super().__init__(table, initial, list(program.variables), columns)
         self._set(file=file, values=values)
         if not self.has_one_law:
-            raise _no_unique_law(self, semantics, program)
-        require_compatible(self.basic_rates)
+            raise _no_unique_law(self, space, program)
+        if not table.rates.are_rational:
+            require_compatible(self.basic_rates)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -177,20 +187,20 @@ class FileModel(ExploredModel):
         return {}
 
     def variables(self, state: State) -> dict[str, Any]:
-        formulas = {name: table[state] for name, table in self._formulas.items()}
+        formulas = {name: self._entry(column, state) for name, column in self._formulas.items()}
         truths = {"true": 1, "false": 0} if self.vocabulary.truths else {}
         return super().variables(state) | formulas | truths | self.constants
 
     @cached_property
-    def _formulas(self) -> dict[str, Table]:
+    def _formulas(self) -> dict[str, Column]:
         """The formulas that depend on the state, and are a number or a truth in each."""
-        found = {}
+        found: dict[str, Column] = {}
         for name, compiled in self._compiled.items():
             with suppress(NoValue):
                 if not compiled.is_constant:
-                    table = {state: compiled.of(state) for state in self.states}
-                    if all(isinstance(value, int | fmpq) for value in table.values()):
-                        found[name] = {state: value + 0 for state, value in table.items()}
+                    column = list(map(remembered_by_values(compiled.of, compiled.reads), self.states))
+                    if all(isinstance(value, int | fmpq) for value in column):
+                        found[name] = [value + 0 for value in column]
         return found
 
     @cached_property
@@ -260,12 +270,12 @@ class FileModel(ExploredModel):
         )
 
 
-def _explored(semantics: Semantics, program: Program) -> Exploration:
+def _explored(initial: list[State], commands: Commands, space: StateSpace, program: Program) -> MoveTable:
+    packing, width = space.packing(initial), len(program.variables)
     try:
-        return explored(semantics.initial_states(), semantics.moves)
+        table = explored(map(packing.code, initial), commands.moves(packing), commands.rates, width)
     except TooManyStates as error:
-        is_wide = len(program.variables) > MAX_WIDTH  # then even counting takes long
-        counts = [] if is_wide else [len(set(column)) for column in zip(*error.states, strict=True)]
+        counts = packing.counts(error.states) if width <= MAX_COUNTED_VARIABLES else []
         if max(counts, default=0) <= 2:
             first = next(iter(program.variables.values()))
             raise ModelLimitError(first.offset, f"{error} Count alike modules in one variable.") from None
@@ -275,16 +285,17 @@ def _explored(semantics: Semantics, program: Program) -> Exploration:
             f"{error} By then {widest.name} has taken {max(counts):,} values. Narrow its range, "
             f"or lower the constants.",
         ) from None
+    return replace(table, states=packing.states(table.states))
 
 
-def _no_unique_law(model: FileModel, semantics: Semantics, program: Program) -> ModelError:
+def _no_unique_law(model: FileModel, space: StateSpace, program: Program) -> ModelError:
     assert program.initial
     first, second, *_ = model.all_classes
     return ModelError(
         program.initial.offset,
         f"The chain has {len(model.all_classes):,} closed classes and {len(model.initial_states):,} initial "
-        f"states, so θ is not unique. One class holds the state {semantics.described(first[0])}, and another "
-        f"{semantics.described(second[0])}. Give one initial state.",
+        f"states, so θ is not unique. One class holds the state {space.described(first[0])}, and another "
+        f"{space.described(second[0])}. Give one initial state.",
     )
 
 

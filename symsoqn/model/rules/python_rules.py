@@ -1,16 +1,20 @@
 """The model behind `Chain.from_rules`."""
 
+import numbers
 from collections import namedtuple
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
-from symsoqn.model.interface import Move, State
+from symsoqn.model.interface import State, transitions_of
 from symsoqn.model.listed import ListedModel
+from symsoqn.model.move_table import MoveTable, RateList
 from symsoqn.model.rates import exact, sign_of
-from symsoqn.model.rules.explored import ExploredModel, TooManyStates, explored
+from symsoqn.model.rules.explored import ExploredModel, table_of
+from symsoqn.model.rules.search import NumberedMove, TooManyStates, explored
 from symsoqn.model.symbols import OwnSymbols
+from symsoqn.notation.operations import from_sympy
 from symsoqn.notation.symbol_names import plain_name
 
 Functions = Mapping[str, Callable[[Any], Any]]
@@ -62,6 +66,31 @@ class _States:
         return state
 
 
+class _GivenRates:
+    """Reads the rates that the user's function gives, each only once."""
+
+    def __init__(self) -> None:
+        self.exact = RateList()
+        self.originals: set[Any] = set()  # the formulas, as they were given
+        self._known = lru_cache(maxsize=100_000, typed=True)(self._read)
+
+    def number(self, given: Any) -> int | None:
+        """The number of the rate in `exact`, or None if it is zero."""
+        return self._known(given) if isinstance(given, Hashable) else self._read(given)
+
+    def _read(self, given: Any) -> int | None:
+        if type(given) is int and given > 0:
+            return self.exact.number(given)
+        rate = exact(given, "A rate")
+        if (sign := sign_of(rate, "A rate")) == -1:
+            raise InputError(f"A rate is {shortened(rate)}, but cannot be negative.")
+        if sign == 0:
+            return None
+        if not isinstance(given, numbers.Number):
+            self.originals.add(given)
+        return self.exact.number(rate)
+
+
 def model_from_rules(
     start: Any,
     moves: Callable[[Any], Any],
@@ -78,54 +107,50 @@ def model_from_rules(
             "Give the moves as a function of the state, and rewards and labels as dicts of such functions."
         )
     states = _States(start, coordinates)
-    read = cache(lambda rate, _: exact(rate, "A rate"))
+    rates = _GivenRates()
 
-    def moves_from(state: State) -> Iterator[Move]:
+    def moves_from(state: State) -> Iterator[NumberedMove]:
         for name, target, given in _triples(moves(states.shown(state)), state):
             target = states.kept(target, state)
             try:
-                rate = read(given, type(given)) if isinstance(given, Hashable) else exact(given, "A rate")
-                if (sign := sign_of(rate, "A rate")) == -1:
-                    raise InputError(f"A rate is {shortened(rate)}, but cannot be negative.")
+                number = rates.number(given)
             except InputError as error:
                 raise type(error)(
                     f"From {shortened(repr(state))} to {shortened(repr(target))}: {error}"
                 ) from None
-            if sign != 0:
-                originals.add(given)
-                yield Move(name, target, rate)
+            if number is not None:
+                yield name, target, number
 
-    originals: set[Any] = set()
+    initial, width = [states.start], len(states.start) if isinstance(states.start, tuple) else 1
     try:
-        found = explored([states.start], moves_from)
+        table = explored(initial, moves_from, rates.exact, width)
     except TooManyStates as error:
         raise LimitError(
             f"{error} It has reached {shortened(repr(error.states[-1]))}. Bound the coordinate that grows."
         ) from None
-    own = OwnSymbols(originals)
-    adopted = cache(own.adopted)
-    rates = {
-        (source, target): adopted(rate)
-        for source, row in found.outgoing.items()
-        for target, rate in row.items()
-    }
-    listed = ListedModel.read(found.outgoing, rates, found.initial)
-    own = OwnSymbols(listed.symbols)
-    tables = {
-        ("rewards", str(name)): {
-            state: own.exact(_number(reward(states.shown(state))), f"The reward {name}")
-            for state in listed.states
-        }
+    model = ExploredModel(table, initial, states.names, {})
+    if not rates.exact.are_rational:
+        model = ExploredModel(_in_own_symbols(model, OwnSymbols(rates.originals)), initial, states.names, {})
+    own = OwnSymbols(model.symbols)
+    columns = {
+        ("rewards", str(name)): [_reward(reward(states.shown(state)), name, own) for state in model.states]
         for name, reward in rewards.items()
     } | {
-        ("labels", str(name)): {state: int(bool(test(states.shown(state)))) for state in listed.states}
+        ("labels", str(name)): [int(bool(test(states.shown(state)))) for state in model.states]
         for name, test in labels.items()
     }
-    return ExploredModel(found._replace(outgoing=listed.outgoing), states.names, tables)
+    return ExploredModel(model.move_table, initial, states.names, columns)
 
 
-def _number(value: Any) -> Any:
-    return int(value) if isinstance(value, bool) else value
+def _in_own_symbols(model: ExploredModel, own: OwnSymbols) -> MoveTable:
+    """The moves, where each name in a text means the user's symbol of that name."""
+    adopted = cache(own.adopted)
+    rates = {pair: adopted(rate) for pair, rate in transitions_of(model).items()}
+    return table_of(ListedModel.read(model.states, rates, model.initial_states).outgoing, model.actions)
+
+
+def _reward(value: Any, name: object, own: OwnSymbols) -> Any:
+    return int(value) if isinstance(value, int) else from_sympy(own.exact(value, f"The reward {name}"))
 
 
 def _triples(given: Any, state: State) -> Iterator[tuple[str, Any, Any]]:

@@ -1,0 +1,1 @@
+"""What a program does: its states, the moves that leave each, and its rewards."""
