@@ -63,8 +63,8 @@ DERIVATION_TERMS = Limit(1_000_000)  # of a derivation in SymPy
 SUBSTITUTED_CHARACTERS = Limit(150_000)  # of a derivation that substitutes each κ
 
 # Proved decimals.
-ELIMINATED_STATES = Limit(100_000)  # where the level recursion does not apply
-ELIMINATION_OPERATIONS = Limit(300_000_000)  # on short numbers
+DECIMAL_STATES = Limit(1_000_000)  # of a chain without a short cut
+BALL_OPERATIONS = Limit(300_000_000)  # on short numbers, for such a chain
 DIAGONAL_STATES = Limit(100_000_000)  # of the largest networks of all diagonals of a sweep together
 DIGIT_BYTES = Limit(2 * 10**9)  # of all numbers that are held at once
 

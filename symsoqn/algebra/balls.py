@@ -43,8 +43,10 @@ def has_ball(expression: sympy.Expr) -> bool:
     return all(part.is_Rational or ball_function(part) for part in sympy.preorder_traversal(expression))
 
 
-def ball_of(expression: sympy.Expr) -> arb:
+def ball_of(expression: sympy.Expr | int | fmpq) -> arb:
     """A ball that encloses the value of an expression without symbols, at the working precision."""
+    if isinstance(expression, int | fmpq):
+        return arb(expression)
     if expression.is_Rational:
         return arb(fmpq(expression.p, expression.q))
     if (function := ball_function(expression)) is None:

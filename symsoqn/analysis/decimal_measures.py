@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import islice
+from itertools import compress, islice
+from operator import mul
 from typing import Any
 
 import sympy
@@ -14,6 +15,7 @@ from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measure_values import COST, MeasureValues, in_order, quantity_values
 from symsoqn.analysis.questions import NO_QUESTIONS, Questions
+from symsoqn.model.columns import column_of
 from symsoqn.model.interface import Model
 from symsoqn.model.quantities import Key, Reward
 from symsoqn.recursion.decimals.proved import BallSolver, require_numbers
@@ -32,8 +34,8 @@ class BallMeans:
         self.mean = cache(self._mean)
 
     def _mean(self, reward: Reward) -> arb:
-        values = zip(self._weights, map(reward.of, self._model.states), strict=True)
-        return sum((weight * value for weight, value in values if value), arb(0)) / self._total
+        column = list(column_of(reward, self._model.states))
+        return sum(map(mul, compress(self._weights, column), filter(None, column)), arb(0)) / self._total
 
     def law(self, coordinate: int) -> tuple[arb, ...]:
         sums = dict.fromkeys(self._model.coordinates[coordinate - 1].values, arb(0))

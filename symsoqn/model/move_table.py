@@ -12,8 +12,11 @@ from typing import Any
 import sympy
 from flint import fmpq
 
+from symsoqn.model.closed_classes import closed_classes
 from symsoqn.model.interface import Model, Move, State
 from symsoqn.notation.operations import from_sympy, in_sympy
+
+MANY_STATES = 3_000  # from here on, SciPy is worth its import to find the closed classes
 
 
 class RateList:
@@ -46,6 +49,10 @@ class RateList:
     @property
     def are_rational(self) -> bool:
         return all(isinstance(value, int | fmpq) for value in self.values)
+
+    @property
+    def have_symbols(self) -> bool:
+        return not all(isinstance(value, int | fmpq) or value.is_number for value in self.values)
 
 
 @dataclass(frozen=True)
@@ -105,8 +112,10 @@ class MoveTable:
         return list(dict.fromkeys(map(self.rates.sum_of, sums)))
 
     def reordered(self, order: Sequence[int]) -> MoveTable:
-        """The same moves, with the state at the place `order[i]` in the place i."""
-        new_places = [0] * len(order)
+        """The same moves, with the state at the place `order[i]` in the place i.
+
+        It may leave out states to which none of the others leads."""
+        new_places = [0] * len(self.states)
         for new, old in enumerate(order):
             new_places[old] = new
         targets = array("i", map(new_places.__getitem__, self.targets))
@@ -119,16 +128,25 @@ class MoveTable:
             table.offsets.append(len(table.targets))
         return table
 
-    def is_irreducible(self) -> bool:
-        """Whether every state leads to every other. It imports SciPy, so it is for large chains."""
+    def closed_classes(self) -> list[list[int]]:
+        """The places of the states in each closed class."""
+        if len(self.states) < MANY_STATES:
+            return closed_classes({place: self.targets[row] for place, row in enumerate(self.rows())})
         import numpy as np
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
         size = len(self.states)
-        graph = csr_array((np.ones(len(self.targets)), self.targets, self.offsets), (size, size), copy=True)
+        targets, offsets = (np.array(each, dtype=np.int32) for each in (self.targets, self.offsets))
+        graph = csr_array((np.ones(len(targets)), targets, offsets), (size, size))
         graph.sum_duplicates()  # SciPy's search needs each edge once
-        return bool(connected_components(graph, connection="strong", return_labels=False) == 1)
+        parts = connected_components(graph, connection="strong")[1]
+        of_sources = np.repeat(parts, np.diff(graph.indptr))
+        is_closed = ~np.isin(parts, of_sources[of_sources != parts[graph.indices]])
+        classes: dict[int, list[int]] = {}
+        for place, part in zip(np.flatnonzero(is_closed).tolist(), parts[is_closed].tolist(), strict=True):
+            classes.setdefault(part, []).append(place)
+        return list(classes.values())
 
 
 class HasMoveTable:
@@ -139,8 +157,11 @@ class HasMoveTable:
 
 def recurrent_moves(model: Model) -> MoveTable:
     """The moves between the representatives of the states in a model's closed classes."""
-    if isinstance(model, HasMoveTable) and not model.transient:
-        return model.move_table
+    # Rates such as p and 1 - p lose their symbol only when `moves` adds them up.
+    if isinstance(model, HasMoveTable) and not model.move_table.rates.have_symbols:
+        table, transient = model.move_table, model.transient
+        kept = [place for place, state in enumerate(table.states) if state not in transient]
+        return table.reordered(kept) if transient else table
     representative = model.symmetry.representative
 
     def lumped(state: State) -> Iterator[Move]:

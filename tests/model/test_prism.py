@@ -375,5 +375,5 @@ def test_rewards_and_labels_in_json(cli):
 def test_decimals_come_from_the_exact_solution_where_elimination_is_too_long(monkeypatch):
     chain = tandem(3).at(a=7, s=5)
     expected = solve_decimal(chain, digits=12)
-    monkeypatch.setattr("symsoqn.budget.ELIMINATION_OPERATIONS", Limit(1))
+    monkeypatch.setattr("symsoqn.budget.BALL_OPERATIONS", Limit(1))
     assert solve_decimal(chain, digits=12) == expected

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import sympy
 
-from symsoqn.model.closed_classes import closed_classes
 from symsoqn.model.columns import Column, mean_of_column
 from symsoqn.model.interface import Coordinate, Defined, Description, Move, Rates, State, Vocabulary
 from symsoqn.model.listed import ListedModel, coordinate_value
@@ -19,8 +18,6 @@ from symsoqn.model.symbols import symbols_of
 from symsoqn.notation.operations import from_sympy, in_sympy
 from symsoqn.notation.symbol_names import name_of, plain_name
 from symsoqn.notation.writing.latex import Latex, escaped, is_printable
-
-MANY_STATES = 3_000  # from here on, SciPy is worth its import to find that a chain is irreducible
 
 Actions = Mapping[tuple[State, State], str]  # the names of the moves that have one, by source and target
 
@@ -132,11 +129,7 @@ class ExploredModel(ListedModel, HasMoveTable):
 
     @cached_property
     def all_classes(self) -> list[list[State]]:
-        table = self.move_table
-        if self.size >= MANY_STATES and table.is_irreducible():
-            return [list(self.states)]
-        edges = {place: table.targets[row] for place, row in enumerate(table.rows())}
-        return [[self.states[place] for place in each] for each in closed_classes(edges)]
+        return [list(map(self.states.__getitem__, each)) for each in self.move_table.closed_classes()]
 
     @cached_property
     def coordinates(self) -> tuple[Coordinate, ...]:

@@ -1,1 +1,1 @@
-"""θ in ball arithmetic, by methods that never subtract, and its digits as far as they are proved."""
+"""θ enclosed in balls, and its digits as far as they are proved."""

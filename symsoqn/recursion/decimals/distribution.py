@@ -82,7 +82,7 @@ def solve_decimal(model: Chain, *, digits: int = DIGITS, limit: bool = True) -> 
     digits
         Significant digits. A tie goes to the even one.
     limit
-        With False, attempt even a model that is past the limits for the elimination.
+        With False, attempt even a model that is past the limits for decimals.
 
     Examples
     --------

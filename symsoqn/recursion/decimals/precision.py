@@ -18,7 +18,12 @@ def first_bits(digits: int) -> int:
 
 def slowdown(digits: int) -> float:
     """How many times as long one operation takes at these digits as on short numbers."""
-    return float(max(first_bits(digits) / SHORT_BITS, 1) ** 1.5)
+    return slowdown_at(first_bits(digits))
+
+
+def slowdown_at(bits: int) -> float:
+    """The same, at this working precision."""
+    return float(max(bits / SHORT_BITS, 1) ** 1.5)
 
 
 def require_room(balls: int, results: int, digits: int) -> None:

@@ -16,8 +16,8 @@ from symsoqn.algebra.signs import exact_digits
 from symsoqn.errors import InputError, LimitError
 from symsoqn.model.interface import Model, State, short_cuts_of
 from symsoqn.progress import track
-from symsoqn.recursion.decimals.elimination import Elimination
-from symsoqn.recursion.decimals.precision import precisions, require_room, slowdown
+from symsoqn.recursion.decimals.chain_solver import ChainSolver
+from symsoqn.recursion.decimals.precision import precisions, require_room
 from symsoqn.recursion.levels.weights import state_weights
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
@@ -62,42 +62,30 @@ class BallSolver:
         self.model = model
         self._digits = digits
         self.balls = model.size  # that it holds at once
-        if short_cuts_of(model).levels is None and budget.ELIMINATED_STATES.is_exceeded_by(model.size):
+        if short_cuts_of(model).levels is None and budget.DECIMAL_STATES.is_exceeded_by(model.size):
             raise LimitError(
-                f"This is too large: the limit is {budget.ELIMINATED_STATES.most:,} states, or "
+                f"This is too large: the limit is {budget.DECIMAL_STATES.most:,} states, or "
                 f"{budget.NETWORK_STATES.most:,} for two locations with strict priorities. "
                 f"To try anyway, {budget.LIFTING}."
             )
-        require_room(self.balls, results, digits)
-        self.states = model.states
-        self._exact: Solution | None = None
+        self._solver = None
         self._parts: list[BallSolver] = []
         if len(model.closed_classes) > 1:
             parts = until_absorbed(model), *class_models(model)
             self._parts = [BallSolver(each, digits) for each in parts]
-            self.balls += max(each.balls for each in self._parts)
-            return
-        try:
-            self._elimination = None if short_cuts_of(model).levels else Elimination(model, slowdown(digits))
-            self.balls += self._elimination.entries if self._elimination else 0
-            require_room(self.balls, results, digits)
-        except LimitError as refusal:
-            # Where elimination fills the whole matrix, the plan may still need few unknowns.
-            if model.ring.generators:
-                raise
-            try:
-                self._elimination, self._exact = None, solution_of(model)
-            except LimitError:
-                raise refusal from None
+            self.balls += sum(each.balls for each in self._parts)
+        elif not short_cuts_of(model).levels:
+            self._solver = ChainSolver(model, digits, results)
+            self.balls = self._solver.balls
+        require_room(self.balls, results, digits)
+        self.states = model.states
 
     def weights(self) -> list[arb]:
         """In the order of the states, at the working precision."""
         if self._parts:
             return self._over_classes()
-        if self._exact:
-            return [arb(next(iter(self._exact.stored(state).coeffs()), 0)) for state in self.states]
-        if self._elimination:
-            return self._elimination.weights()
+        if self._solver:
+            return self._solver.weights()
         levels = short_cuts_of(self.model).levels
         assert levels
         return state_weights(levels.converted(ball_of))
