@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 _is_enforced = ContextVar("is_enforced", default=True)
+_is_exact_only = ContextVar("is_exact_only", default=False)
 
 LIFTING = "pass --no-limit (limit=False in Python)"  # the last remedy of a refusal
 
@@ -29,6 +30,21 @@ def enforced(limit: bool) -> Iterator[None]:
         _is_enforced.reset(token)
 
 
+@contextmanager
+def exact_only(is_exact: bool = True) -> Iterator[None]:
+    """Says that the models built in a block are not for decimals, so that a search may give up sooner."""
+    token = _is_exact_only.set(is_exact)
+    try:
+        yield
+    finally:
+        _is_exact_only.reset(token)
+
+
+def useful_states() -> int:
+    """The most states that are worth finding now."""
+    return (EXACT_STATES if _is_exact_only.get() and is_enforced() else EXPLORED_STATES).most
+
+
 class Limit(NamedTuple):
     """The most that is allowed of one quantity."""
 
@@ -46,8 +62,7 @@ class Limit(NamedTuple):
 
 # What can be listed at all.
 NETWORK_STATES = Limit(2_000_000, can_be_lifted=False)  # of a network
-EXPLORED_STATES = Limit(100_000, can_be_lifted=False)  # of a chain from a file or from rules
-EXPLORED_MOVES = Limit(2_000_000, can_be_lifted=False)  # of such a chain
+EXPLORED_STATES = Limit(1_000_000, can_be_lifted=False)  # of a chain from a file or from rules
 MATRIX_STATES = Limit(2_500, can_be_lifted=False)  # of a generator as a SymPy matrix
 
 # Exact answers. The amounts are the estimates of recursion/estimates/limits.py.

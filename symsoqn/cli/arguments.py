@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from symsoqn import budget
 from symsoqn.analysis.cost import COST_NAMES, Cost
 from symsoqn.cli.console import computing
 from symsoqn.cli.options import ModelOptions, NetworkOptions, pairs
@@ -116,11 +117,11 @@ def model_file_of(options: ModelOptions, base_stocks: Sequence[str] = ()) -> Mod
     return file.at(freed)
 
 
-def chain_of(options: ModelOptions, base_stocks: Sequence[str]) -> Chain:
+def chain_of(options: ModelOptions, base_stocks: Sequence[str], *, for_decimals: bool = False) -> Chain:
     """The chain of --model, or else the network of the base stocks."""
     if (file := model_file_of(options, base_stocks)) is None:
         return network_of(options, base_stocks)
-    with computing():
+    with computing(), budget.exact_only(not for_decimals):
         return Chain(file.model())
 
 

@@ -84,7 +84,9 @@ class Evaluation:
 
 
 def _measured(build: Callable[[], Chain], cost: Cost | None, digits: int | None) -> Measures:
-    return measures(build(), cost=cost, digits=digits)
+    with budget.exact_only(digits is None):
+        chain = build()
+    return measures(chain, cost=cost, digits=digits)
 
 
 def run_jobs(executor: Executor | None, items: Sequence[Any], job: Callable[[Any], Job]) -> list[Any]:

@@ -146,7 +146,7 @@ def measures(
 
     def network_of(described: shared.ModelOptions) -> Chain:
         if not queues:
-            return arguments.chain_of(described, base_stocks)
+            return arguments.chain_of(described, base_stocks, for_decimals=is_decimal)
         network = arguments.network_of(described, base_stocks)
         return network_around(
             view(network).changed(service_rates=[queue.service_rate for queue in network.queues])

@@ -68,7 +68,7 @@ def solve(
         return send_theorem(
             destination, layout, "Stationary distribution", general, distribution_paragraphs, "theta"
         )
-    network = arguments.chain_of(options, base_stocks)
+    network = arguments.chain_of(options, base_stocks, for_decimals=form == "decimal")
     snippets = layout.snippets(view(network))
     destination.remark(about_classes(view(network)))
     if form in ("compact", "levels"):

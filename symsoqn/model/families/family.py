@@ -8,6 +8,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from symsoqn import budget
 from symsoqn.errors import InputError
 from symsoqn.model.chain import Chain
 from symsoqn.model.symbols import by_plain_name
@@ -61,8 +62,9 @@ class ModelFamily(ABC):
         `facts` choose among the options that are no sizes, such as the routing."""
 
     def chain(self, sizes: Sizes | None, facts: Facts = NO_FACTS) -> Chain:
-        """One member. `sizes` is None where the family has no open size."""
-        return self.builder(sizes, facts)()
+        """One member, for exact answers. `sizes` is None where the family has no open size."""
+        with budget.exact_only():
+            return self.builder(sizes, facts)()
 
     @property
     def is_open(self) -> bool:

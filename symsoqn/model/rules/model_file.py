@@ -273,7 +273,8 @@ class FileModel(ExploredModel):
 def _explored(initial: list[State], commands: Commands, space: StateSpace, program: Program) -> MoveTable:
     packing, width = space.packing(initial), len(program.variables)
     try:
-        table = explored(map(packing.code, initial), commands.moves(packing), commands.rates, width)
+        starts = map(packing.code, initial)
+        table = explored(starts, commands.moves(packing), commands.rates, width, commands.batches(packing))
     except TooManyStates as error:
         counts = packing.counts(error.states) if width <= MAX_COUNTED_VARIABLES else []
         if max(counts, default=0) <= 2:

@@ -1,8 +1,8 @@
 """The moves that a program's commands make from each state."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import product
+from functools import cache, partial
+from itertools import groupby, product
 from math import prod
 from typing import Any, NamedTuple
 
@@ -15,14 +15,16 @@ from symsoqn.model.move_table import RateList
 from symsoqn.model.rates import sign_of
 from symsoqn.model.rules.composition import ways_of
 from symsoqn.model.rules.expressions import Compiled, Compiler, NoValue, reads_of
-from symsoqn.model.rules.search import NumberedMove
+from symsoqn.model.rules.search import Batch, NumberedMove
 from symsoqn.model.rules.semantics.memo import Memo, remembered_by_values
 from symsoqn.model.rules.semantics.packing import Packing
 from symsoqn.model.rules.semantics.space import MAX_VALUE, StateSpace, in_state
-from symsoqn.model.rules.syntax import ModelError, ModelLimitError, Module, Program, Update, model_error
+from symsoqn.model.rules.syntax import Command, ModelError, ModelLimitError, Program, Update, model_error
 from symsoqn.notation.operations import in_sympy
 
 MAX_JOINT_MOVES = 100_000
+MAX_BATCH_PARTS = 1_000  # each costs a batch some calls of NumPy
+MAX_SPLIT = 50  # more commands of one action stay together, for their index
 
 _Fault = Callable[[str], ModelError]  # makes the error from the description of the state
 # What an update adds to the code, the number of its rate, and a fault that counts only if the move is made.
@@ -70,7 +72,7 @@ class Commands:
         self._compile = compiler
         self._space = space
         self.rates = RateList()
-        self._modules = [self._compiled(module) for module in program.modules.values()]
+        self._modules = [self._compiled(module.commands) for module in program.modules.values()]
         # For each module's action, the moves that it leads.
         self._leads: list[dict[str, list[_Lead]]] = [{} for _ in self._modules]
         numbers = {name: number for number, name in enumerate(program.modules)}
@@ -79,7 +81,7 @@ class Commands:
                 partners = [(numbers[other], own) for other, own in others]
                 self._leads[numbers[module]].setdefault(action, []).append((name, partners))
 
-    def _compiled(self, module: Module) -> _CompiledModule:
+    def _compiled(self, given: Sequence[Command]) -> _CompiledModule:
         def compiled(update: Update) -> _CompiledUpdate:
             rate, variables = self._compile(update.rate, "double"), self._program.variables
             assignments = [
@@ -90,9 +92,9 @@ class Commands:
 
         commands = [
             (each.action, self._compile(each.guard, "bool"), list(map(compiled, each.updates)))
-            for each in module.commands
+            for each in given
         ]
-        return _CompiledModule(commands, self._compile.index([each.guard for each in module.commands]))
+        return _CompiledModule(commands, self._compile.index([each.guard for each in given]))
 
     def moves(self, packing: Packing) -> Callable[[int], Iterator[NumberedMove]]:
         """The function that gives the moves out of a state, where states are codes. Moves that lead back to
@@ -115,6 +117,56 @@ class Commands:
                             yield name, code + change, rate
 
         return moves_from
+
+    def batches(self, packing: Packing) -> Callable[[Sequence[int]], Batch | None]:
+        """The function that gives the same moves for many states at once, where it can."""
+        prepared = cache(partial(self._batches, packing))
+
+        def batch_of(codes: Sequence[int]) -> Batch | None:
+            try:
+                return batches(codes) if packing.is_short and (batches := prepared()) else None
+            except (NoValue, ModelError):
+                return None  # `moves` names the state
+
+        return batch_of
+
+    def _batches(self, packing: Packing) -> Callable[[Sequence[int]], Batch | None] | None:
+        """Cuts the modules into parts that read few variables, so that many states share their effects."""
+        from symsoqn.model.rules.semantics.batches import Batches  # NumPy is slow to import
+
+        groups: dict[tuple[int, str], list[Command]] = {}
+        for number, module in enumerate(self._program.modules.values()):
+            for command in module.commands:
+                groups.setdefault((number, command.action), []).append(command)
+        joined = [
+            (name, [(number, action), *partners])
+            for number, action in groups
+            for name, partners in self._leads[number].get(action, ())
+        ]
+        if not joined or len(groups) + len(joined) > MAX_BATCH_PARTS:
+            return None
+        meeting = {key for _, keys in joined if keys[1:] for key in keys}
+        parts: list[tuple[int, Callable[[int], Sequence[_Effect]]]] = []
+        numbers: dict[tuple[int, str], range] = {}
+        for key, commands in groups.items():
+            runs = [commands] if key in meeting or len(commands) > MAX_SPLIT else self._runs(commands)
+            numbers[key] = range(len(parts), len(parts) + len(runs))
+            parts += (self._part(run, packing) for run in runs)
+        ways = [
+            (name, list(way)) for name, keys in joined for way in product(*map(numbers.__getitem__, keys))
+        ]
+        return Batches(parts, ways, lambda *rates: self._product(rates), MAX_JOINT_MOVES)
+
+    def _runs(self, commands: Sequence[Command]) -> list[list[Command]]:
+        """The commands, in runs that read the same variables."""
+        return [list(run) for _, run in groupby(commands, lambda each: self._compiled([each]).reads)]
+
+    def _part(
+        self, commands: Sequence[Command], packing: Packing
+    ) -> tuple[int, Callable[[int], Sequence[_Effect]]]:
+        compiled, action = self._compiled(commands), commands[0].action
+        offer = self._offer(compiled, packing)
+        return packing.remembered(lambda state: offer(state).get(action, ()), compiled.reads)
 
     def _together(
         self,
@@ -143,10 +195,14 @@ class Commands:
         changes, numbers, faults = zip(*effects, strict=True)
         if fault := next(filter(None, faults), None):
             return 0, 0, fault
+        return sum(changes), self._product(numbers), None
+
+    def _product(self, numbers: Sequence[int]) -> int:
+        """The number of the product of the rates that have these numbers."""
         factors = [self.rates.values[number] for number in numbers]
         if not all(isinstance(factor, int | fmpq) for factor in factors):
             factors = list(map(in_sympy, factors))
-        return sum(changes), self.rates.number(prod(factors)), None
+        return self.rates.number(prod(factors))
 
     def _offer(self, module: _CompiledModule, packing: Packing) -> Callable[[State], _Offer]:
         """The function that gives what a module can do in a state."""

@@ -11,6 +11,7 @@ Value = TypeVar("Value")
 # Python hashes a whole number modulo 2^61 - 1, so fields that lie 61 bits apart would collide.
 _HASH_BITS = 61
 _STAGGER = 14
+_SHORT_BITS = 62  # such codes, and their differences, fit into an integer of NumPy
 
 
 class Packing:
@@ -18,11 +19,13 @@ class Packing:
 
     def __init__(self, ranges: Sequence[range]) -> None:
         self._fields: list[tuple[int, int, int]] = []  # the shift, the mask after it, and the least value
+        widths = [(values.stop - 1 - values.start).bit_length() for values in ranges]
+        self.is_short = sum(widths) <= _SHORT_BITS
         shift = 0
-        for values in reversed(ranges):
-            bits = (values.stop - 1 - values.start).bit_length()
+        for values, bits in zip(reversed(ranges), reversed(widths), strict=True):
             self._fields.append((shift, (1 << bits) - 1, values.start))
-            shift += bits if bits < _HASH_BITS // 2 else bits + (_STAGGER - bits) % _HASH_BITS
+            is_wide = bits >= _HASH_BITS // 2 and not self.is_short
+            shift += bits + (_STAGGER - bits) % _HASH_BITS if is_wide else bits
         self._fields.reverse()
         self._whole = self.mask(frozenset(range(len(ranges))))
 

@@ -1,7 +1,7 @@
 """The values of a program's rewards and labels in all its states."""
 
 from collections.abc import Callable, Iterator
-from itertools import repeat
+from itertools import compress, islice, pairwise, repeat
 from typing import Any
 
 from symsoqn.errors import suggestion
@@ -68,8 +68,9 @@ def _moves_named(names: set[str], table: MoveTable) -> Iterator[_Rewarded]:
     """For each state, its moves that have one of these names."""
     if not names:
         return repeat(())
-    rows = (zip(table.names[row], table.rate_numbers[row], strict=False) for row in table.rows())
-    return (tuple([move for move in row if move[0] in names]) for row in rows)
+    earns = bytes(map(names.__contains__, table.names))
+    earning = compress(zip(table.names, table.rate_numbers, strict=True), earns)
+    return (tuple(islice(earning, earns.count(1, start, stop))) for start, stop in pairwise(table.offsets))
 
 
 def label_values(condition: Node, compiler: Compiler, space: StateSpace) -> Tabulator:

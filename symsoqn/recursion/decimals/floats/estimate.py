@@ -93,7 +93,7 @@ def _unscaled(jumps: JumpChain, method: Method) -> Estimate:
 
 
 def _by_likeliest_paths(jumps: JumpChain, flows: Floats, is_known: NDArray[np.bool_]) -> Floats:
-    """The logarithms of the known flows. Each other is bounded from below by its likeliest path from those."""
+    """Logarithms of the known flows, and for each other a lower bound: its likeliest path from those."""
     known, size = np.flatnonzero(is_known), jumps.size
     is_needed = ~is_known[jumps.targets]
     # The paths start at one more state, which leads to each known one. Their lengths must be positive.
@@ -111,8 +111,8 @@ def _newton_iterates(jumps: JumpChain, method: Method, pin: int, logarithms: Flo
     """Newton's method for the balance equations in logarithms: u_j = log Σ_i 2^u_i P(i, j).
 
     Its matrix holds each move's share of the flow into its target, so nothing overflows. The right side
-    is convex, so after the first step the iterates rise to the solution. It yields those that seem close enough
-    for `method` to finish the work."""
+    is convex, so after the first step the iterates rise to the solution. It yields those that seem close
+    enough for `method` to finish the work."""
     of_moves = jumps.logarithms()
     close = 2 if method.needs_scaling else 200  # in bits
     for count in range(NEWTON_STEPS):

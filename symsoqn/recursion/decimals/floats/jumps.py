@@ -26,7 +26,9 @@ def _split(rate: arb) -> tuple[float, int]:
 
 class JumpChain:
     """Move m has the probability `mantissas[m]`·2^`exponents[m]`. State i is left at the rate
-    `leaving[i]`·2^`leaving_exponents[i]`. Every state must have a move. Make it inside `working_precision`."""
+    `leaving[i]`·2^`leaving_exponents[i]`.
+
+    Every state must have a move. Make it inside `working_precision`."""
 
     def __init__(self, moves: MoveArrays) -> None:
         self.size, self.sources, self.targets = moves.size, moves.sources, moves.targets
