@@ -204,7 +204,8 @@ class Chain(Stored, Frozen, public=True):
             if model.closed_classes
             else ""
         )
-        return f"<Chain of {model.size} states and {len(self.transitions)} transitions{start}>"
+        count = sum(1 for state in model.states for _ in model.moves(state))  # a dict of them may be huge
+        return f"<Chain of {model.size} states and {count} transitions{start}>"
 
     def _repr_latex_(self) -> str | None:
         return f"$Q = {sympy.latex(plainly_named(self.generator()))}$" if self._view.size <= 12 else None
