@@ -88,8 +88,8 @@ class ChainSolver:
             )
         raise LimitError(
             f"This is too large: floats give no proved digits here, as {self._floats.failure}, and the "
-            f"elimination needs more than the limit of {limit.most:,} operations. Make the model smaller, "
-            f"bring its rates closer together, or {budget.LIFTING}."
+            f"elimination needs more than the limit of {limit.most:,} operations. Make the model smaller or "
+            f"less stiff, or {budget.LIFTING}."
         )
 
     def _within(self, operations: float) -> Elimination | None:

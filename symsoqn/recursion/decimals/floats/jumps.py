@@ -19,7 +19,7 @@ def times_power_of_two(values: Floats, exponents: Wholes) -> Floats:
 
 
 def _split(rate: arb) -> tuple[float, int]:
-    mantissa, exponent = rate.mid().man_exp()
+    mantissa, exponent = (rate.mid() if rate > 0 else arb(1)).man_exp()  # the proof refuses such a rate
     bits = int(mantissa.bit_length())
     return int(mantissa) / (1 << bits), int(exponent) + bits
 

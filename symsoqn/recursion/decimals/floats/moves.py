@@ -6,12 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import flint
 import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
 from symsoqn.algebra.balls import ball_of
+from symsoqn.algebra.precision import working_precision
 from symsoqn.model.move_table import MoveTable
+from symsoqn.recursion.decimals.precision import MAX_BITS
 
 Balls: TypeAlias = NDArray[np.object_]  # of `arb`; NumPy only runs the loops over them
 Floats: TypeAlias = NDArray[np.float64]  # of double precision
@@ -47,5 +50,14 @@ class MoveArrays:
         return MoveArrays(size, sources[leaves], targets[leaves], numbers, rates)
 
     def rate_balls(self) -> Balls:
-        """A ball around each of `rates`, at the working precision."""
-        return ball_array(map(ball_of, self.rates))
+        """A ball around each of `rates`, about as narrow as the working precision allows."""
+        return ball_array(map(_narrow_ball, self.rates))
+
+
+def _narrow_ball(rate: Any) -> arb:
+    """The terms of an irrational rate may cancel, and then need more precision than their sum."""
+    ball, bits = ball_of(rate), flint.ctx.prec
+    while ball.rel_accuracy_bits() < flint.ctx.prec - 16 and (bits := 4 * bits) <= MAX_BITS:
+        with working_precision(bits):
+            ball = ball_of(rate)
+    return ball
