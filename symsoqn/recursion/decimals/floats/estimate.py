@@ -1,6 +1,7 @@
 """Finds a likely state to pin, and the size of every flow, so that the equations can be scaled."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ POWER_STEPS = 40
 PIN_ATTEMPTS = 4
 LIKELY = 1_000  # no flow should be more than this many times the pin's
 NEWTON_STEPS = 40
+SCALING_ATTEMPTS = 3  # where more fail, the equations are nearly singular in any units
 TOLERANCE = 1e-11  # of an iteration for the flows
 LEAK = 2.0**-40  # a share of each flow that is dropped, if the equations are singular in floats
 
@@ -40,10 +42,13 @@ def estimated(jumps: JumpChain, method: Method) -> Estimate:
     del estimate  # its factors are large
     if is_reliable.all():
         return _scaled(jumps, method, pin, np.log2(flows))
-    for logarithms in _newton_iterates(jumps, method, pin, _by_likeliest_paths(jumps, flows, is_reliable)):
+    guesses = _newton_iterates(jumps, method, pin, _by_likeliest_paths(jumps, flows, is_reliable))
+    for logarithms in islice(guesses, SCALING_ATTEMPTS):
         estimate = _scaled(jumps, method, pin, logarithms)
         if _is_reliable(estimate.flows, method).all():
             return estimate
+        if estimate.flows.min() < -LIKELY * estimate.flows.max():
+            break  # a pivot has lost all its digits, and other units would not bring them back
         del estimate
     raise NotProved(ILL_CONDITIONED)
 
