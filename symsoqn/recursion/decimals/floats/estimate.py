@@ -18,7 +18,7 @@ POWER_STEPS = 40
 PIN_ATTEMPTS = 4
 LIKELY = 1_000  # no flow should be more than this many times the pin's
 NEWTON_STEPS = 40
-SCALING_ATTEMPTS = 3  # where more fail, the equations are nearly singular in any units
+SCALING_ATTEMPTS = 4  # where more fail, the equations are nearly singular in any units
 TOLERANCE = 1e-11  # of an iteration for the flows
 LEAK = 2.0**-40  # a share of each flow that is dropped, if the equations are singular in floats
 
@@ -118,6 +118,8 @@ def _newton_iterates(jumps: JumpChain, method: Method, pin: int, logarithms: Flo
     Its matrix holds each move's share of the flow into its target, so nothing overflows. The right side
     is convex, so after the first step the iterates rise to the solution. It yields those that seem close
     enough for `method` to finish the work."""
+    if not method.needs_scaling:
+        yield logarithms  # the start is often close enough, which saves a factorisation
     of_moves = jumps.logarithms()
     close = 2 if method.needs_scaling else 200  # in bits
     for count in range(NEWTON_STEPS):
