@@ -51,10 +51,13 @@ class ListedModel(Model):
         """From rates as users give them."""
         own = OwnSymbols(transitions.values())
         given: Rates = {state: {} for state in states}
+        signs: dict[sympy.Expr, int | None] = {}  # that of an irrational rate is slow to find
         for (source, target), value in transitions.items():
             what = f"The rate from {shortened(repr(source))} to {shortened(repr(target))}"
             rate = own.exact(value, what)
-            if (sign := sign_of(rate, what)) == -1:
+            if rate not in signs:
+                signs[rate] = sign_of(rate, what)
+            if (sign := signs[rate]) == -1:
                 raise InputError(f"{what} is {shortened(rate)}, but cannot be negative.")
             if sign != 0:
                 given[source][target] = rate
