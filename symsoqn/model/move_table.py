@@ -16,7 +16,7 @@ from symsoqn.model.closed_classes import closed_classes
 from symsoqn.model.interface import Model, Move, State
 from symsoqn.notation.operations import from_sympy, in_sympy
 
-MANY_STATES = 3_000  # from here on, SciPy is worth its import to find the closed classes
+MANY_STATES = 3_000  # from here on, NumPy and SciPy are worth their import
 
 
 class RateList:
@@ -115,6 +115,8 @@ class MoveTable:
         """The same moves, with the state at the place `order[i]` in the place i.
 
         It may leave out states to which none of the others leads."""
+        if len(order) >= MANY_STATES:
+            return self._reordered_in_numpy(order)
         new_places = [0] * len(self.states)
         for new, old in enumerate(order):
             new_places[old] = new
@@ -127,6 +129,24 @@ class MoveTable:
             table.names.extend(self.names[row])
             table.offsets.append(len(table.targets))
         return table
+
+    def _reordered_in_numpy(self, order: Sequence[int]) -> MoveTable:
+        import numpy as np
+
+        old_places, old_offsets = np.array(order), np.asarray(self.offsets)
+        new_places = np.zeros(len(self.states), dtype="i")
+        new_places[old_places] = np.arange(len(order))
+        counts = np.diff(old_offsets)[old_places]
+        offsets = np.concatenate([[0], np.cumsum(counts)]).astype("q")
+        moves = np.repeat(old_offsets[old_places] - offsets[:-1], counts) + np.arange(offsets[-1])
+        return MoveTable(
+            list(map(self.states.__getitem__, order)),
+            self.rates,
+            array("q", offsets.tobytes()),
+            array("i", new_places[np.asarray(self.targets)[moves]].tobytes()),
+            array("i", np.asarray(self.rate_numbers)[moves].tobytes()),
+            np.fromiter(self.names, dtype=object, count=len(self.names))[moves].tolist(),
+        )
 
     def closed_classes(self) -> list[list[int]]:
         """The places of the states in each closed class."""

@@ -41,7 +41,12 @@ def reward_values(rewards: Rewards, program: Program, compiler: Compiler, space:
         total = 0
         try:
             for action, guard, value in map(items.__getitem__, index(state)):
-                own = [1] if action is None else [rates[number] for name, number in moves if name == action]
+                if action is None:
+                    if guard.of(state):
+                        gain = value.of(state)
+                        total = total + gain if type(total) is type(gain) is int else add(total, gain)
+                    continue
+                own = [rates[number] for name, number in moves if name == action]
                 for rate in own if own and guard.of(state) else ():
                     total = add(total, times(value.of(state), rate))
         except NoValue as error:
