@@ -8,8 +8,10 @@ from flint import arb
 from scipy.sparse import csc_array
 
 from symsoqn.recursion.decimals.floats.moves import Floats, MoveArrays, Wholes
+from symsoqn.recursion.decimals.floats.proof import NotProved
 
 _FAR = 2_000  # 2 to this power is past the range of floats
+_MAX_EXPONENT = 2**40  # of a rate, so that sums of exponents fit into 64 bits
 
 
 def times_power_of_two(values: Floats, exponents: Wholes) -> Floats:
@@ -20,6 +22,8 @@ def times_power_of_two(values: Floats, exponents: Wholes) -> Floats:
 
 def _split(rate: arb) -> tuple[float, int]:
     mantissa, exponent = (rate.mid() if rate > 0 else arb(1)).man_exp()  # the proof refuses such a rate
+    if abs(exponent) > _MAX_EXPONENT:
+        raise NotProved("a rate is too far from 1")
     bits = int(mantissa.bit_length())
     return int(mantissa) / (1 << bits), int(exponent) + bits
 

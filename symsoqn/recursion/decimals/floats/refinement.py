@@ -24,14 +24,18 @@ class FloatSolver:
 
     def __init__(self, moves: MoveArrays) -> None:
         self._moves = moves
-        with working_precision(128):
-            self._jumps = JumpChain(moves)
-        self._methods = methods_for(self._jumps)
+        self._methods: list[Method] = []
         self._refinement: _Refinement | None = None
         self.failure = ""  # why the last method failed
+        try:
+            with working_precision(128):
+                self._jumps = JumpChain(moves)
+            self._methods = methods_for(self._jumps)
+        except NotProved as failure:
+            self.failure = str(failure)
 
     def weights(self, bits: int) -> list[arb] | None:
-        """Each with a relative radius of about 2^-bits or less, or None if no method gets there.
+        """Balls around them, or None if no method proves any. It aims at a relative radius of 2^-bits.
 
         A later call goes on from the solution of an earlier one."""
         with working_precision(bits + GUARD_BITS), np.errstate(all="ignore"):
