@@ -63,6 +63,8 @@ class ChainSolver:
             try:
                 return self._unfolded(self._of_representatives(flint.ctx.prec))
             except LimitError as refusal:
+                if flint.ctx.prec > first_bits(self._digits):
+                    raise  # the caller knows which value is still open
                 self._exact = self._solved_exactly(refusal)
         return [arb(next(iter(self._exact.stored(state).coeffs()), 0)) for state in self._model.states]
 
@@ -88,8 +90,9 @@ class ChainSolver:
             )
         raise LimitError(
             f"This is too large: floats give no proved digits here, as {self._floats.failure}, and the "
-            f"elimination needs more than the limit of {limit.most:,} operations. Make the model smaller or "
-            f"less stiff, or {budget.LIFTING}."
+            f"slower method needs more than the limit of {limit.most:,} operations. The usual cause is that "
+            "the chain very rarely moves between some likely parts of it. Make those moves less rare, make "
+            f"the model smaller, or {budget.LIFTING}."
         )
 
     def _within(self, operations: float) -> Elimination | None:

@@ -17,7 +17,7 @@ from symsoqn.errors import InputError, LimitError
 from symsoqn.model.interface import Model, State, short_cuts_of
 from symsoqn.progress import track
 from symsoqn.recursion.decimals.chain_solver import ChainSolver
-from symsoqn.recursion.decimals.precision import precisions, require_room
+from symsoqn.recursion.decimals.precision import first_bits, precisions, require_room
 from symsoqn.recursion.levels.weights import state_weights
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
@@ -43,11 +43,16 @@ def exact_is_quick(model: Model, states: int) -> bool:
     return states <= FEW_STATES and not model.ring.generators
 
 
-def exact_solution(model: Model, digits: int) -> Solution:
-    """The exact θ, for a value that lies too close to a tie for balls to round it."""
+def exact_solution(model: Model, digits: int, *, may_be_zero: bool = False) -> Solution:
+    """The exact θ, for a value that lies too close to a tie, or to 0, for balls to round it."""
     try:
         return solution_of(model)
     except LimitError:
+        if may_be_zero:
+            raise LimitError(
+                "A value cannot be told from 0, and the model is past the limit for exact arithmetic. If a "
+                "reward or a mean is a difference that cancels, ask for its two parts instead."
+            ) from None
         raise LimitError(
             f"A value lies too close to a tie at digit {digits} to be rounded, and the model is past the "
             "limit for exact arithmetic. Ask for one digit more or less."
@@ -109,16 +114,24 @@ class BallSolver:
         digits = self._digits
         found: list[Any] = [None] * len(names)
         pending: Sequence[int] = range(len(names))
+        may_be_zero = False
         for bits in precisions(
             digits, self.balls, exact_is_quick=exact_is_quick(self.model, len(self.states))
         ):
             with working_precision(bits):
-                value, rounding = in_balls(self.weights()), Rounding(digits)
+                try:
+                    weights = self.weights()
+                except LimitError:
+                    if bits == first_bits(digits):
+                        raise
+                    break  # the model is not too large, but this much precision is
+                value, rounding = in_balls(weights), Rounding(digits)
                 for place in track(pending, "Rounding"):
                     found[place] = rounding(value(names[place]))
-            if not (pending := [place for place in pending if found[place] is None]):
-                return found
-        exact = exactly(exact_solution(self.model, digits))
+                if not (pending := [place for place in pending if found[place] is None]):
+                    return found
+                may_be_zero = any(value(names[place]).contains(0) for place in pending)
+        exact = exactly(exact_solution(self.model, digits, may_be_zero=may_be_zero))
         for place in pending:
             found[place] = exact_digits(exact(names[place]), digits)
         return found
