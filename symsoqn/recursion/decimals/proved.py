@@ -17,7 +17,7 @@ from symsoqn.errors import InputError, LimitError
 from symsoqn.model.interface import Model, State, short_cuts_of
 from symsoqn.progress import track
 from symsoqn.recursion.decimals.chain_solver import ChainSolver
-from symsoqn.recursion.decimals.precision import first_bits, precisions, require_room
+from symsoqn.recursion.decimals.precision import precisions, require_room
 from symsoqn.recursion.levels.weights import state_weights
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
@@ -115,14 +115,13 @@ class BallSolver:
         found: list[Any] = [None] * len(names)
         pending: Sequence[int] = range(len(names))
         may_be_zero = False
-        for bits in precisions(
-            digits, self.balls, exact_is_quick=exact_is_quick(self.model, len(self.states))
-        ):
+        is_quick = exact_is_quick(self.model, len(self.states))
+        for attempt, bits in enumerate(precisions(digits, self.balls, exact_is_quick=is_quick)):
             with working_precision(bits):
                 try:
                     weights = self.weights()
                 except LimitError:
-                    if bits == first_bits(digits):
+                    if attempt == 0:
                         raise
                     break  # the model is not too large, but this much precision is
                 value, rounding = in_balls(weights), Rounding(digits)
