@@ -176,8 +176,9 @@ def test_a_recursion_that_cancels_is_not_too_long(read):
     assert oracle.fraction(chain.transitions[(0,), (1,)], a=2) == terms[-1] / sum(terms)
 
 
-def test_an_endless_chain_is_refused():
-    with pytest.raises(LimitError, match="100,000"):
+def test_an_endless_chain_is_refused(monkeypatch):
+    monkeypatch.setattr("symsoqn.budget.EXPLORED_STATES", Limit(2_000, can_be_lifted=False))
+    with pytest.raises(LimitError, match="2,000 states"):
         Chain.from_rules(0, lambda n: {n + 1: 1})
 
 

@@ -69,7 +69,10 @@ def test_irrational_rates_and_refusals():
     root = sympy.sqrt(2)
     chain = Chain({(0, 1): 3 * root, (1, 0): ((1 + root) ** 2 - 3) / 2})
     assert solve_decimal(chain, digits=1)[0] == Decimal("0.2")  # θ(0) is 1/4
-    for network in (Network((2000, 2000), **RATES), Network((50, 50, 50), arrival_rates=1, supplier_rate=2)):
+    for network in (
+        Network((2000, 2000), **RATES),
+        Network((100, 100, 100), arrival_rates=1, supplier_rate=2, routing="weak"),
+    ):
         with pytest.raises(LimitError):
             solve_decimal(network)
 

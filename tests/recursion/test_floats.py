@@ -176,7 +176,7 @@ def test_a_refusal_names_the_cause(floats_only):
     with pytest.raises(LimitError, match=r"ill-conditioned.*less rare"):
         solve_decimal(chain_of(two_wells()[0]))
     with pytest.raises(LimitError, match="cannot be told from 0"):
-        measures(Chain({(0, 1): 3, (1, 2): 7, (2, 0): 3}), expectations=["Y1 - 1"], digits=6)
+        measures(Chain({(0, 1): 3, (1, 2): 11, (2, 0): 3}), expectations=["Y1 - 1"], digits=6)
 
 
 def test_small_models_import_neither_numpy_nor_scipy():

@@ -7,7 +7,7 @@ from symsoqn.algebra.precision import bits_for
 from symsoqn.errors import LimitError
 
 SPARE_BITS = 60  # the level recursion loses about 25 at (1000, 1000)
-MAX_BITS = 2**16
+MAX_BITS = 2**16  # up to which the precision is raised
 SHORT_BITS = 2_000  # up to here, an operation takes as long as Python needs to call it
 
 

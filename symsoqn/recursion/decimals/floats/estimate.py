@@ -54,7 +54,7 @@ def estimated(jumps: JumpChain, method: Method) -> Estimate:
 
 
 def _is_reliable(flows: Floats, method: Method) -> NDArray[np.bool_]:
-    return flows > method.resolution * flows.max()
+    return flows > method.resolution * float(flows.max())
 
 
 def _scaled(jumps: JumpChain, method: Method, pin: int, logarithms: Floats) -> Estimate:

@@ -70,7 +70,8 @@ class _Refinement:
     def _as_weights(self, flows: Floats) -> Balls:
         if not np.isfinite(flows).all():
             raise NotProved("the solution is not finite")
-        return self._weight_units * (flows / self._leaving).astype(object)
+        weights: Balls = self._weight_units * (flows / self._leaving).astype(object)
+        return weights
 
     def weights(self, net: NetInflow, bits: int) -> list[arb]:
         wanted = arb((1, -bits)) / self._magnification
