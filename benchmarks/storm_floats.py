@@ -11,6 +11,7 @@ import tempfile
 import time
 from decimal import Decimal
 from functools import partial
+from math import isclose
 from pathlib import Path
 
 from run import described, header, row, timed
@@ -18,7 +19,8 @@ from storm import prepared
 
 CASES = "kanban:t=2 kanban:t=3 cluster:N=16 tandem:c=127".split()  # of the PRISM benchmark suite
 DIGITS = 6
-AGREEMENT = Decimal("1e-5")  # relative; rounding to our digits may take half of it
+# Relative. Rounding to our digits may take half of the first. The plain mode stops without a bound.
+AGREEMENT = {"Storm, sound": 1e-5, "Storm, plain": 1e-3}
 # Large enough that symsoqn loads NumPy and SciPy, and all of its code that uses them.
 WARM_UP = """ctmc module m x : [0..70]; y : [0..70];
     [] x<70 -> 1 : (x'=x+1); [] y<70 -> 1 : (y'=y+1); [] x>0 & y>0 -> 2 : (x'=x-1) & (y'=y-1);
@@ -79,11 +81,9 @@ def compare(folder, case, options):
     text = prepared((folder / f"{name}.sm").read_text(encoding="utf-8"), constants, "")
     ours, *others = fastest_runs(text, options)
     value, cells = Decimal(ours["value"]), []
-    for theirs in others:
-        if theirs["states"] != ours["states"] or abs(Decimal(theirs["value"]) - value) > AGREEMENT * abs(
-            value
-        ):
-            sys.exit(f"Storm and symsoqn disagree for {case}: {theirs['value']} and {value}")
+    for (peer, allowed), theirs in zip(AGREEMENT.items(), others, strict=True):
+        if theirs["states"] != ours["states"] or not isclose(float(theirs["value"]), value, rel_tol=allowed):
+            sys.exit(f"{peer} and symsoqn disagree for {case}: {theirs['value']} and {value}")
         cells += [described(theirs), f"{theirs['seconds'] / ours['seconds']:.2f}"]
     row(f"{name} {constants}".strip(), f"{ours['states']:,}", value, described(ours), *cells)
 
@@ -97,8 +97,6 @@ if __name__ == "__main__":
     parser.add_argument("--repeat", type=int, default=3, help="runs of each; the fastest counts")
     parser.add_argument("--limit", type=int, default=120, help="seconds for one run")
     arguments = parser.parse_args()
-    header(
-        "Model", "States", "Value", "symsoqn", *(cell for peer in [*SOLVERS][1:] for cell in (peer, "Ratio"))
-    )
+    header("Model", "States", "Value", "symsoqn", *(cell for peer in AGREEMENT for cell in (peer, "Ratio")))
     for each in arguments.cases:
         compare(arguments.folder, each, arguments)
