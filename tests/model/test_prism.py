@@ -176,8 +176,9 @@ def test_a_recursion_that_cancels_is_not_too_long(read):
     assert oracle.fraction(chain.transitions[(0,), (1,)], a=2) == terms[-1] / sum(terms)
 
 
-def test_an_endless_chain_is_refused():
-    with pytest.raises(LimitError, match="100,000"):
+def test_an_endless_chain_is_refused(monkeypatch):
+    monkeypatch.setattr("symsoqn.budget.EXPLORED_STATES", Limit(2_000, can_be_lifted=False))
+    with pytest.raises(LimitError, match="2,000 states"):
         Chain.from_rules(0, lambda n: {n + 1: 1})
 
 
@@ -203,7 +204,7 @@ def test_constants_that_grow_without_end_are_refused(read, first, step):
     ("copies", "limit"), [(99, "for states of 100 variables"), (10_000, "10,000 modules")]
 )
 def test_many_modules_are_refused(read, copies, limit, monkeypatch):
-    monkeypatch.setattr("symsoqn.model.rules.explored.MAX_WIDTH", 1)
+    monkeypatch.setattr("symsoqn.model.rules.search.MAX_WIDTH", 1)
     with pytest.raises(LimitError, match=limit):
         read(
             "ctmc " + SWITCH.format(1) + "".join(f"module m{j} = m[x=x{j}] endmodule " for j in range(copies))
@@ -375,5 +376,5 @@ def test_rewards_and_labels_in_json(cli):
 def test_decimals_come_from_the_exact_solution_where_elimination_is_too_long(monkeypatch):
     chain = tandem(3).at(a=7, s=5)
     expected = solve_decimal(chain, digits=12)
-    monkeypatch.setattr("symsoqn.budget.ELIMINATION_OPERATIONS", Limit(1))
+    monkeypatch.setattr("symsoqn.budget.BALL_OPERATIONS", Limit(1))
     assert solve_decimal(chain, digits=12) == expected

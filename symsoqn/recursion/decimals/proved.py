@@ -16,9 +16,9 @@ from symsoqn.algebra.signs import exact_digits
 from symsoqn.errors import InputError, LimitError
 from symsoqn.model.interface import Model, State
 from symsoqn.progress import track
-from symsoqn.recursion.decimals.elimination import Elimination
-from symsoqn.recursion.decimals.precision import precisions, require_room, slowdown
-from symsoqn.recursion.decimals.short_cuts import short_cut_for
+from symsoqn.recursion.decimals.chain_solver import ChainSolver
+from symsoqn.recursion.decimals.precision import precisions, require_room
+from symsoqn.recursion.decimals.short_cuts import ShortCut, short_cut_for
 from symsoqn.recursion.planning.decomposition import class_models, until_absorbed
 from symsoqn.recursion.solution import Solution, solution_of
 
@@ -43,11 +43,16 @@ def exact_is_quick(model: Model, states: int) -> bool:
     return states <= FEW_STATES and not model.ring.generators
 
 
-def exact_solution(model: Model, digits: int) -> Solution:
-    """The exact θ, for a value that lies too close to a tie for balls to round it."""
+def exact_solution(model: Model, digits: int, *, may_be_zero: bool = False) -> Solution:
+    """The exact θ, for a value that lies too close to a tie, or to 0, for balls to round it."""
     try:
         return solution_of(model)
     except LimitError:
+        if may_be_zero:
+            raise LimitError(
+                "A value cannot be told from 0, and the model is past the limit for exact arithmetic. If a "
+                "reward or a mean is a difference that cancels, ask for its two parts instead."
+            ) from None
         raise LimitError(
             f"A value lies too close to a tie at digit {digits} to be rounded, and the model is past the "
             "limit for exact arithmetic. Ask for one digit more or less."
@@ -61,46 +66,30 @@ class BallSolver:
         require_numbers(model.symbols)
         self.model = model
         self._digits = digits
-        self._short_cut = short_cut_for(model, digits)
-        self.balls = self._short_cut.balls if self._short_cut else model.size  # that it holds at once
-        if self._short_cut is None and budget.ELIMINATED_STATES.is_exceeded_by(model.size):
+        self._method: ShortCut | ChainSolver | None = short_cut_for(model, digits)
+        if self._method is None and budget.DECIMAL_STATES.is_exceeded_by(model.size):
             raise LimitError(
-                f"This is too large: the limit is {budget.ELIMINATED_STATES.most:,} states, or "
+                f"This is too large: the limit is {budget.DECIMAL_STATES.most:,} states, or "
                 f"{budget.NETWORK_STATES.most:,} for most networks with strict priorities. "
                 f"To try anyway, {budget.LIFTING}."
             )
-        require_room(self.balls, results, digits)
-        self.states = model.states
-        self._exact: Solution | None = None
         self._parts: list[BallSolver] = []
         if len(model.closed_classes) > 1:
             parts = until_absorbed(model), *class_models(model)
-            self._parts = [BallSolver(each, digits) for each in parts]
-            self.balls += max(each.balls for each in self._parts)
-            return
-        try:
-            self._elimination = None if self._short_cut else Elimination(model, slowdown(digits))
-            self.balls += self._elimination.entries if self._elimination else 0
-            require_room(self.balls, results, digits)
-        except LimitError as refusal:
-            # Where elimination fills the whole matrix, the plan may still need few unknowns.
-            if model.ring.generators:
-                raise
-            try:
-                self._elimination, self._exact = None, solution_of(model)
-            except LimitError:
-                raise refusal from None
+            self._method, self._parts = None, [BallSolver(each, digits) for each in parts]
+        elif self._method is None:
+            self._method = ChainSolver(model, digits, results)
+        require_room(self.balls, results, digits)
+        self.states = model.states
+
+    @property
+    def balls(self) -> int:
+        """How many it holds at once."""
+        return self._method.balls if self._method else self.model.size + sum(p.balls for p in self._parts)
 
     def weights(self) -> list[arb]:
         """In the order of the states, at the working precision."""
-        if self._parts:
-            return self._over_classes()
-        if self._exact:
-            return [arb(next(iter(self._exact.stored(state).coeffs()), 0)) for state in self.states]
-        if self._elimination:
-            return self._elimination.weights()
-        assert self._short_cut
-        return self._short_cut.weights()
+        return self._method.weights() if self._method else self._over_classes()
 
     def _over_classes(self) -> list[arb]:
         ends, *classes = (dict(zip(each.states, each.weights(), strict=True)) for each in self._parts)
@@ -121,16 +110,23 @@ class BallSolver:
         digits = self._digits
         found: list[Any] = [None] * len(names)
         pending: Sequence[int] = range(len(names))
-        for bits in precisions(
-            digits, self.balls, exact_is_quick=exact_is_quick(self.model, len(self.states))
-        ):
+        may_be_zero = False
+        is_quick = exact_is_quick(self.model, len(self.states))
+        for attempt, bits in enumerate(precisions(digits, self.balls, exact_is_quick=is_quick)):
             with working_precision(bits):
-                value, rounding = in_balls(self.weights()), Rounding(digits)
+                try:
+                    weights = self.weights()
+                except LimitError:
+                    if attempt == 0:
+                        raise
+                    break  # the model is not too large, but this much precision is
+                value, rounding = in_balls(weights), Rounding(digits)
                 for place in track(pending, "Rounding"):
                     found[place] = rounding(value(names[place]))
-            if not (pending := [place for place in pending if found[place] is None]):
-                return found
-        exact = exactly(exact_solution(self.model, digits))
+                if not (pending := [place for place in pending if found[place] is None]):
+                    return found
+                may_be_zero = any(value(names[place]).contains(0) for place in pending)
+        exact = exactly(exact_solution(self.model, digits, may_be_zero=may_be_zero))
         for place in pending:
             found[place] = exact_digits(exact(names[place]), digits)
         return found

@@ -47,7 +47,7 @@ def economical_levels(model: Model, digits: int) -> OrderedLevels | None:
         levels := short_cuts_of(model).ordered_levels
     ):
         return None
-    limit = budget.ELIMINATION_OPERATIONS.divided_by(slowdown_at(first_bits(digits) + levels.lost_bits))
+    limit = budget.BALL_OPERATIONS.divided_by(slowdown_at(first_bits(digits) + levels.lost_bits))
     is_short = levels.products <= max(PRODUCTS_PER_STATE * model.size, FEW_PRODUCTS)
     fits = _level_products(model, levels) <= LEVEL_PRODUCTS and not limit.is_exceeded_by(levels.products)
     return levels if is_short and fits else None

@@ -268,7 +268,7 @@ def _shorter_forms(model: Model) -> Iterator[str]:
 
 def _furthest_forms(model: Model) -> Iterator[str]:
     if not budget.NETWORK_STATES.is_exceeded_by(model.size) and (
-        (nested_products(model) or inf) <= budget.ELIMINATION_OPERATIONS.most
+        (nested_products(model) or inf) <= budget.BALL_OPERATIONS.most
     ):
         yield "proved decimals (--form decimal)"
     if short_cuts_of(model).levels:
