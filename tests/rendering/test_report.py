@@ -208,6 +208,13 @@ def test_names_in_other_scripts_get_labels(tex):
     assert "% работает" in source
 
 
+def test_an_id_is_fixed_in_either_notation():
+    strings = rb"(<\345KfU\363l9i@\)\307=\325\3205)", b"<" + b"0a" * 16 + b">"
+    literal, hexadecimal = (pdf._with_fixed_id(b"/ID[%b%b]/Root" % (each, each), "") for each in strings)
+    assert literal == hexadecimal
+    assert b"0a0a" not in literal
+
+
 @pytest.mark.parametrize("engine", pdf.ENGINES)
 def test_a_template_finds_its_inputs_and_each_engine_repeats_its_bytes(engine, tmp_path, monkeypatch):
     if not shutil.which(engine):

@@ -87,9 +87,9 @@ def _compile(source: str, templates: Path | None) -> bytes:
 def _with_fixed_id(pdf: bytes, source: str) -> bytes:
     """LuaTeX and XeTeX make a PDF's ID from the name of the temporary folder."""
     digest = hashlib.sha256(source.encode()).hexdigest()[:32].encode()
-    return re.sub(
-        rb"(/ID ?\[ ?<)[0-9A-Fa-f]{32}(> ?<)[0-9A-Fa-f]{32}", rb"\g<1>%b\g<2>%b" % (digest, digest), pdf
-    )
+    # XeTeX writes a literal string where that is shorter. No offset moves, as the ID follows every object.
+    string = rb"(?:<[0-9A-Fa-f]{32}>|\((?:[^\\()]|\\.){16,64}\))"
+    return re.sub(rb"(?s)/ID ?\[ ?%b ?%b" % (string, string), b"/ID[<%b><%b>" % (digest, digest), pdf)
 
 
 def _search_path(folder: Path, templates: Path | None) -> str:
