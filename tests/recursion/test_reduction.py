@@ -1,5 +1,6 @@
 """The state reduction gives θ for any number of locations: in decimals, in nested form and in sweeps."""
 
+import gc
 import json
 import runpy
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +19,7 @@ from symsoqn.frozen import view
 from symsoqn.recursion.decimals.short_cuts import economical_levels
 from symsoqn.recursion.levels.nested import nested_rules
 from symsoqn.recursion.reduction import rules
+from symsoqn.recursion.reduction.passes import reduced_weights
 from symsoqn.recursion.reduction.tape import Tape
 from symsoqn.recursion.spot_checks import check_rules
 from tests import oracle
@@ -181,3 +183,15 @@ def test_a_sweep_by_diagonals_is_the_oracles(grid, arrivals):
 def test_a_sweep_in_processes(cli):
     command = "sweep 1..2 1..2 2..3 --homogeneous --set lambda1=1 --set nu=4 --form decimal --format json"
     assert json.loads(cli(*command.split(), "--jobs", 2).out) == json.loads(cli(*command.split()).out)
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_the_garbage_collector_is_left_as_it_was_even_after_an_error(is_enabled):
+    levels = view(Network((2, 2, 2))).ordered_levels
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        with pytest.raises(ZeroDivisionError):
+            reduced_weights(levels, levels.rates(lambda _: Fraction(0)), Fraction(1))
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()

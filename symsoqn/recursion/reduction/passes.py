@@ -1,7 +1,9 @@
 """Runs the state reduction over a chain's levels, with one level's tape in memory at a time."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from symsoqn.model.interface import OrderedLevels
@@ -9,6 +11,19 @@ from symsoqn.progress import track
 from symsoqn.recursion.reduction.tape import Keep, Tape, as_it_is
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A tape has no cycles. Looking for them again and again makes the time a state grow with the chain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def reduced_weights(
     levels: OrderedLevels,
     rates: Sequence[Any],
