@@ -8,7 +8,7 @@ from functools import cache, reduce
 from math import floor, log10, prod
 
 import sympy
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from symsoqn.algebra.decimals import with_point
 from symsoqn.errors import InputError, shortened
@@ -83,15 +83,18 @@ class Rounding:
             return Digits("0") if ball.is_zero() else None
         for guess in (exponent, exponent - 1, exponent + 1):
             scaled = ball * self._scale(guess)
-            whole = (
-                round(float(scaled))
-                if self._digits < 13
-                else (scaled + self._half).mid().floor().unique_fmpz()
-            )
-            if whole is None or not abs(scaled - whole) < self._half:
+            if (whole := self._nearest(scaled)) is None:
                 continue
             if self._least < whole < self._most or (whole == self._least and scaled > self._floor):
                 return Digits(with_point(str(whole), guess))
             if whole == self._most:
                 return Digits(with_point(str(whole)[:-1], guess + 1))
         return None
+
+    def _nearest(self, scaled: arb) -> int | fmpz | None:
+        """The whole number that is nearest to all values in the ball."""
+        if self._digits < 13 and abs(scaled - (quick := round(float(scaled)))) < self._half:
+            return quick
+        # Next to a tie the float may fall on its other side, however narrow the ball is.
+        whole = (scaled + self._half).mid().floor().unique_fmpz()
+        return whole if whole is not None and abs(scaled - whole) < self._half else None

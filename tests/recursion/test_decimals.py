@@ -49,6 +49,17 @@ def test_a_ball_is_rounded_only_if_all_of_it_rounds_alike(value, digits, radius)
     assert found is None or ends == {Decimal(found)}
 
 
+@given(st.data(), st.integers(1, 20), st.integers(1, 60), st.sampled_from([-1, 1]), st.integers(-400, 400))
+def test_a_narrow_ball_is_rounded_however_near_a_tie_it_lies(data, digits, nearness, side, exponent):
+    least, most = 10 ** (digits - 1), 10**digits - 1
+    whole = data.draw(st.integers(least, most) | st.sampled_from([least, most]))
+    value = (whole + Fraction(1, 2) + Fraction(side, 10**nearness)) * Fraction(10) ** exponent
+    with flint.ctx.workprec(400):
+        found = Rounding(digits)(flint.arb(flint.fmpq(value.numerator, value.denominator)))
+    assert found is not None
+    assert Decimal(found) == Decimal(f"{whole + (side > 0)}e{exponent}")
+
+
 def test_ties_go_to_the_even_digit_and_transient_states_are_zero():
     chain = Chain({("new", 0): 1, (0, 1): Fraction(7, 3), (1, 0): Fraction(1, 3)})
     assert solve_decimal(chain, digits=2) == {"new": 0, 0: Decimal("0.12"), 1: Decimal("0.88")}
