@@ -111,31 +111,23 @@ class ValueChooser:
         )
 
     def _later(self, forces: Forces, formula: Formula, needed: set[Topic]) -> Forces:
-        """Rates may stand just below the claim that needs them, and sizes anywhere outside the examples."""
+        """Values below a claim are likely its own only if they close its part, with no claim of their own."""
         part, later = self._outline.around(formula.offset)[0], Forces()
         for each in self._values if needed else ():
             if (
-                each.span[0] > formula.offset
+                formula.offset < each.span[0] < part.end
                 and each not in forces
                 and each.topic in needed
                 and each.lead is not Lead.DENIED
+                and self._outline.around(each.span[0])[0] == part
             ):
-                is_near = each.span[0] < part.end and self._outline.around(each.span[0])[0] == part
-                if is_near or (each.topic is Topic.SIZES and not each.in_example):
-                    is_taken = each.lead not in _PLAINLY_SET and self._in_force.scopes.claims_in(
-                        *self._outline.sentence(each.span[0])
-                    )
-                    later[each] = Force.POSSIBLE if is_taken else Force.LIKELY
+                start = self._outline.sentence(each.span[0])[0]
+                is_taken = each.lead is not Lead.BARE or self._in_force.scopes.claims_in(start, part.end)
+                later[each] = Force.POSSIBLE if is_taken else Force.LIKELY
         return dict(reversed([*later.items()][:MAX_LATER_VALUES]))  # so that the nearest is preferred
 
     def _is_carried_over(self, assumption: Assumption, formula: Formula) -> bool:
-        """Whether values from another part are meant: the only sizes of the file, or "the same rates"."""
-        if assumption.topic is Topic.SIZES and not assumption.in_example and assumption.lead in _PLAINLY_SET:
-            rivals = (each for each in self._values if self._set_by(each) & self._set_by(assumption))
-            if len({formula_text(node) for each in rivals for node in each.conditions}) == len(
-                assumption.conditions
-            ):
-                return True
+        """Whether words such as "the same rates" ask for values from another part."""
         parts = (
             each for each in self._outline.around(formula.offset) if each.title[1] or each.kind is Part.ITEM
         )
