@@ -1,5 +1,6 @@
 import re
 import shutil
+import subprocess
 
 import pytest
 import sympy
@@ -229,3 +230,7 @@ def test_a_template_finds_its_inputs_and_each_engine_repeats_its_bytes(engine, t
         report(Network((1, 1)), name, templates=folder, sections=["closed-forms"])
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
     assert len(list(tmp_path.iterdir())) == 4
+    if not shutil.which("pdfinfo"):
+        missing("pdfinfo")
+    # Two runs within one minute would agree even if the PDF held the time.
+    assert not re.search(rb"Creator:.*[0-9]{4}", subprocess.check_output(["pdfinfo", "a.pdf"]))

@@ -52,6 +52,7 @@ def _compile(source: str, templates: Path | None) -> bytes:
     # A fixed date makes the PDF the same bytes on every run.
     environment = os.environ | {
         "SOURCE_DATE_EPOCH": os.environ.get("SOURCE_DATE_EPOCH", "0"),
+        "output_comment": "XeTeX",  # it would add the time of day to the PDF's creator
         "max_print_line": "200",
     }
     with TemporaryDirectory() as name:
