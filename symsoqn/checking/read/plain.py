@@ -25,7 +25,7 @@ _MARKUP = re.compile(
     | ^\{[\w, ]*\}\ =\ \{[\w, ]*\}\ /\.\ First\[Solve\[\{$
     | ^\},\ \{[\w, ]*\}\]\];                                # ... round its equations
     | ^[ \t]*(?:```|~~~)[^\n]* | [`$]                       # fences and code marks
-    | ^(?:[ \t]*>)+(?=\ ) | ^\.\.\.(?=\ )                # quotes and prompts
+    | ^(?:[ \t]*>)+(?=\ |$) | ^\.\.\.(?=\ )                # quotes and prompts
     | (?P<prompt> ^(?:In|Out)\ ?\[[0-9]+\](?://[A-Za-z]+)?:?=? )
     | ^\*(?=[A-Za-z]{3}[^*\n=]*\*) | (?<=[a-z]{3}[.:])\*(?=\s)  # an italic label
     | (?<!\S)\*\*(?=[^\s\d(-])                              # bold starts, unlike a power
@@ -33,6 +33,7 @@ _MARKUP = re.compile(
     """,
     re.MULTILINE | re.DOTALL | re.VERBOSE,
 )
+_ROW_WITH_CODE = re.compile(r"^[ \t]*\|[^\n]*`[^`\n]*=[^`\n]*`[^\n]*", re.MULTILINE)  # of a Markdown table
 _RULE = re.compile(r"[ \t]*(?:[-=_*][ \t]*){3,}")
 _LABEL = re.compile(
     r"""
@@ -62,6 +63,7 @@ def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Itera
 
     `offset` is where the text starts in the source. `names` are symbols, however much they look like
     words."""
+    text = _ROW_WITH_CODE.sub(_with_cells_apart, text)
     text = _MARKUP.sub(lambda match: blanked(match[0], CUT_MARK if match["prompt"] else " "), text)
     text = _RANGE_IN_WORDS.sub(_range_in_symbols, text)
     text = _ROUGHLY.sub(lambda match: blanked(match[0]), text).replace("-->", " ->")
@@ -110,6 +112,11 @@ def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Itera
             formula_indent = None
         is_unfinished = bool(kept) and kept[-1].type in (*OPERATORS, "RELATION", "OPEN")
         gap = Gap.LINE if kept else Gap.PROSE
+
+
+def _with_cells_apart(row: re.Match[str]) -> str:
+    """A bar outside the code marks parts two cells."""
+    return re.sub(r"(`[^`]*`)|\|", lambda match: match[1] or CUT_MARK, row[0])
 
 
 def _range_in_symbols(match: re.Match[str]) -> str:
