@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
 from symsoqn.checking.decide.decider import Decider, Decision
+from symsoqn.checking.decide.evaluation.errors import Missing, WrongLength
 from symsoqn.checking.decide.members import NotApplicable
 from symsoqn.checking.decide.special_rates import special_rates
 from symsoqn.checking.statements.hypotheses import consistent, facts_of
@@ -56,7 +57,7 @@ def _under(decision: Decision, doubts: Sequence[Doubt], decider: Decider, sample
     is_unnormalised = decision.is_unnormalised or any(each.case == "unnormalised" for each in doubts)
     try:
         return decider.decide(statement, is_unnormalised=is_unnormalised, is_quick=True)
-    except NotApplicable:
+    except (NotApplicable, Missing, WrongLength):  # the claim names a state that the model then lacks
         return None
     except FormulaError as error:
         if isinstance(error.__cause__, Clash):  # the caller's own rates go first

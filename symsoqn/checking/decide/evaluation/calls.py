@@ -10,7 +10,7 @@ from flint import fmpq
 
 from symsoqn.checking.decide.evaluation import logic
 from symsoqn.checking.decide.evaluation.claim_interpreter import ClaimInterpreter, sum_of
-from symsoqn.checking.decide.evaluation.errors import Missing, NoCase, Unbound, WrongLastEntry
+from symsoqn.checking.decide.evaluation.errors import Missing, NoCase, Unbound, WrongLastEntry, WrongLength
 from symsoqn.checking.decide.evaluation.members import member_value
 from symsoqn.checking.statements.parts import MOMENTS, SPELLED_STATE, letters_in, names_in, subscript_of
 from symsoqn.errors import FormulaError, StateError, shortened, suggestion
@@ -111,7 +111,7 @@ def state_of(
     except StateError as error:
         if _has_wrong_last_entry(model, state):
             raise WrongLastEntry(str(error), call.offset) from None
-        raise (Missing if len(state) - width in (0, 1) else FormulaError)(str(error), call.offset) from None
+        raise (Missing if len(state) - width in (0, 1) else WrongLength)(str(error), call.offset) from None
 
 
 def _has_wrong_last_entry(model: Model, vector: tuple[Any, ...]) -> bool:

@@ -18,6 +18,10 @@ class Missing(FormulaError):
     """A state or a term does not exist for these indices."""
 
 
+class WrongLength(FormulaError):
+    """A state has more or fewer entries than those of this model."""
+
+
 class NoCase(Missing):
     """No branch of `cases` applies."""
 
