@@ -12,6 +12,7 @@ from symsoqn.checking.statements.parts import (
     index_kind,
     letters_in,
     names_in,
+    probabilities_in,
     replaced,
 )
 from symsoqn.checking.statements.rates import holds_in, refined
@@ -123,6 +124,15 @@ def with_width(document: Document, formula: Formula, statement: Statement) -> St
     widths = widths_of(statement, family, document.width)
     if hypotheses.member(family):
         widths = [document.width] if not hypotheses.facts.keys() - {"b"} else widths_of(statement, family)
+    longest = max((len(each.arguments) for each in probabilities_in(statement.relation)), default=0)
+    if widths == [longest - 1] and not hypotheses.member(family):
+        # A state's last entry is taken for the open orders, but may be the stock of one more location.
+        wider = condition_at(f"{name} = {longest}", formula.offset)
+        is_plain = any(
+            isinstance(each.arguments[-1], tree.Number) and len(each.arguments) == longest
+            for each in probabilities_in(statement.relation)
+        )
+        statement = _with(statement, doubts=(Doubt(Grade.LIKELY, formula.offset, (wider,)),) * is_plain)
     if len(widths) == 1 and widths != widths_of(statement, family):
         return _with(statement, sure=(condition_at(f"{name} = {widths[0]}", formula.offset),))
     is_said = name in letters_in(statement.relation) or any(
