@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from operator import attrgetter
 
+from symsoqn.checking.extract.claims.conventions import is_on_ladder
 from symsoqn.checking.extract.claims.hypotheses import is_trivial
 from symsoqn.checking.extract.claims.leftovers import unread_lines
 from symsoqn.checking.extract.context.assumptions import scopes_of
@@ -82,9 +83,21 @@ def _common_facts(document: Document) -> dict[str, str]:
             and len(facts_of(own.conditions[0], family)) == 1
         ):
             family.require_agreement(name, value, document.source.place(own.span[0]))
-        if is_setting or _is_used(document, own):
+        if (is_setting or _is_used(document, own)) and not _is_left_open(document, name):
             facts[name] = value
     return facts
+
+
+def _is_left_open(document: Document, name: str) -> bool:
+    """Whether some claim is about other values of a size too, so that no one model is that of the file."""
+    statements = (each.statement for each in document.formulas if each.statement)
+    return document.family.is_size(name) and any(
+        not each.is_definition
+        and any(isinstance(node, tree.Call) for node in tree.walk(each.relation))
+        and is_on_ladder(document, each)
+        and name not in SortedHypotheses.of(each.hypotheses, each.indices, document.family).facts
+        for each in statements
+    )
 
 
 def _is_used(document: Document, assumption: Assumption) -> bool:
