@@ -9,7 +9,9 @@ from symsoqn.checking.extract.context.assumptions import is_claim, scopes_of
 from symsoqn.checking.extract.context.sentences import Force, forces_in_sentence
 from symsoqn.checking.extract.document import Assumption, Document, Formula, Role
 from symsoqn.checking.extract.prose.containers import Span
+from symsoqn.checking.extract.prose.english import phrase
 from symsoqn.checking.extract.prose.leads import Lead
+from symsoqn.checking.extract.prose.words import joined
 from symsoqn.checking.statements.hypotheses import Topic
 from symsoqn.checking.statements.parts import names_in
 from symsoqn.checking.statements.rates import is_equation
@@ -67,7 +69,7 @@ class InForce:
             if not each.conditions:
                 is_own = sentence[0] <= each.span[0] < sentence[1]
                 if is_own or each.scope.start <= offset < max(each.scope[1:]):
-                    is_plain = is_own or offset < each.scope.sure
+                    is_plain = self._is_beside(each, formula) if is_own else offset < each.scope.sure
                     lifted |= {each.topic} if is_plain else set()
                     self._withdraw(forces, each, own, is_plain=is_plain)
                 continue
@@ -81,6 +83,11 @@ class InForce:
             if force:
                 forces[each] = force
         return dict(list(forces.items())[-MAX_EARLIER:]), lifted
+
+    def _is_beside(self, withdrawal: Assumption, formula: Formula) -> bool:
+        """Whether words in the sentence of a claim come before it, or at least within its clause."""
+        between = joined(self._document.prose.words(formula.span[1], withdrawal.span[0]))
+        return not phrase("doubting.new_clause").search(between)
 
     def _force(self, assumption: Assumption, formula: Formula) -> Force:
         scope, offset = assumption.scope, formula.offset
