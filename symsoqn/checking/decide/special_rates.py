@@ -19,13 +19,15 @@ MAX_MULTIPLE = 12  # nobody gives a larger ratio of two rates in words
 
 
 def special_rates(decision: Decision, decider: Decider, offset: int) -> Iterator[Node]:
-    """The conditions that are worth a try: each linear factor of the difference of the sides, and the
-    family's own special case."""
+    """The conditions that are worth a try: each linear factor of the difference of the sides, the
+    family's own special case, and all rates alike."""
     model = decision.first_failure.model
     texts = [each for name, each in decider.family.special_cases.items() if name == "equal rates"]
     if model.symbols and (not decision.on_ladder or model.size <= MAX_STATES):
         for mismatch in decider.symbolic_trial(decision).mismatches[:1]:
             texts = [*_linear_factors(mismatch.values[0] - mismatch.values[1], model), *texts]
+    names = [plain_name(str(each)) for each in model.symbols]
+    texts += [" = ".join(names)] * (len(names) > 2) + [" = ".join([*names, "1"])]
     for text in texts if model.symbols else ():
         with suppress(InputError):
             yield condition_at(text, offset)

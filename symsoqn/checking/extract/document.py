@@ -45,6 +45,7 @@ class Formula:
     left_out: tuple[str, ...] = ()  # the parts that its tree lacks
     role: Role = Role.OTHER
     conditions: tuple[tuple[Topic, Node], ...] = ()  # what it says, if it is assumed
+    may_set: tuple[Node, ...] = ()  # the rates that a claim such as ρ = 2 sets, if it is meant to
     statement: Statement | None = None
 
     @property

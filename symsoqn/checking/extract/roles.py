@@ -64,10 +64,13 @@ def assign_roles(document: Document) -> Document:
             )
 
         is_equal = bool({*written.signs} & {*EQUALS}) and len(written.tokens) > 1
-        if not (conditions := _conditions(document, formula, value_of, lead)):
-            return replace(formula, role=Role.EQUATION if is_equal else Role.OTHER)
-        # d = b1 − b2 > 0 both defines and assumes.
         name = defined_name(written, document.names.taken)
+        if not (conditions := _conditions(document, formula, value_of, lead)):
+            is_value = name and formula.tree and names_in(formula.tree) == {name} and value_of(name)
+            assumed = _conditions(document, formula, value_of, lambda: Lead.LET) if is_value else []
+            may_set = tuple(node for topic, node in assumed if topic is not Topic.RANGE)
+            return replace(formula, role=Role.EQUATION if is_equal else Role.OTHER, may_set=may_set)
+        # d = b1 − b2 > 0 both defines and assumes.
         defines = any(offset == formula.offset for offset, _ in abbreviations.get(name or "", ()))
         if (
             defines

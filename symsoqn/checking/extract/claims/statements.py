@@ -164,6 +164,9 @@ class _Maker:
             (each.offset for each in statement.hypotheses if each.offset < formula.offset), default=0
         )
         doubts = [
+            *self._hedges.guessed_sizes(formula, statement),  # first, so that all others are tried before
+            *statement.doubts,
+            *self._hedges.guessed_values(formula, settled),
             *self._unnamed_sizes(formula, statement, subject),
             *self._readings.doubts(formula, statement),
             *self._bindings.doubts(formula, used),
@@ -179,9 +182,7 @@ class _Maker:
         return replace(
             statement,
             order=self._order(statement),
-            doubts=(
-                *{(each.grade, doubt_text(each)): each for each in (*statement.doubts, *doubts)}.values(),
-            ),
+            doubts=(*{(each.grade, doubt_text(each)): each for each in doubts}.values(),),
             left_out=(*statement.left_out, *unchecked),
         )
 

@@ -14,7 +14,6 @@ from symsoqn.checking.extract.prose.leads import Lead
 from symsoqn.checking.extract.prose.words import unknown
 from symsoqn.checking.statements.hypotheses import Topic, facts_of
 from symsoqn.checking.statements.parts import names_in
-from symsoqn.checking.statements.writing import formula_text
 
 MAX_LATER_VALUES = 8
 MAX_SEARCHED = 5_000  # characters, for words that may end the values

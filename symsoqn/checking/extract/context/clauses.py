@@ -10,9 +10,9 @@ from symsoqn.checking.extract.context.marked_words import (
     DEFINITION,
     READ,
     Hedge,
+    MarkedWords,
     changes_values,
     compares_parameters,
-    hedges_on_rates,
     spans_of,
 )
 from symsoqn.checking.extract.document import Document, Formula
@@ -40,8 +40,9 @@ _OPERATOR_BEFORE = re.compile(
 _TEXT = re.compile(r"\\(?:text[a-z]*|mbox)\s*\{([^{}]*)\}")
 
 
-def hedges_of_sentence(words: list[Word], sentence: Span) -> Iterator[Hedge]:
-    """The hedges among the marked words of a sentence. They concern all its claims."""
+def hedges_of_sentence(marked: MarkedWords, sentence: Span) -> Iterator[Hedge]:
+    """The hedges among the words of a sentence. They concern all its claims."""
+    words = marked.of(sentence)
     text = joined(words)
     has_hypothesis = READ in text
     yield from (Hedge(span, Grade.LIKELY, denies=True) for span in spans_of(words, "doubting.denial"))
@@ -49,12 +50,13 @@ def hedges_of_sentence(words: list[Word], sentence: Span) -> Iterator[Hedge]:
     for span in spans_of(words, "doubting.altering"):
         yield Hedge(span, Grade.MAYBE if has_hypothesis else Grade.LIKELY)
     yield from (Hedge(span, Grade.MAYBE) for span in spans_of(words, "doubting.distancing"))
+    # A hypothesis may explain the other words of its sentence, or they may add to it.
+    if changes_values(words):
+        yield Hedge(sentence, Grade.MAYBE if has_hypothesis else Grade.LIKELY, only_if_numbers=True)
+    yield from marked.hedges_on_rates(sentence)
     if not has_hypothesis:
-        if changes_values(words):
-            yield Hedge(sentence, Grade.LIKELY, only_if_numbers=True)
         if compares_parameters(words):
             yield Hedge(sentence, Grade.MAYBE)
-        yield from hedges_on_rates(words, sentence)
         if unknown(words):
             changing, limiting = (spans_of(words, f"doubting.{each}") for each in ("changing", "limiting"))
             yield from (Hedge(span, Grade.MAYBE, only_if_numbers=True) for span in changing)

@@ -6,12 +6,16 @@ from functools import cached_property, lru_cache
 
 import sympy
 
+from symsoqn.checking.extract.context.assumptions import scopes_of
 from symsoqn.checking.extract.context.clauses import denies, hedges_at_the_ends, hedges_of_sentence
 from symsoqn.checking.extract.context.marked_words import Hedge, MarkedWords
+from symsoqn.checking.extract.context.size_words import SizeWords
 from symsoqn.checking.extract.context.suppositions import Suppositions
 from symsoqn.checking.extract.document import Document, Formula
+from symsoqn.checking.extract.prose.english import phrase
+from symsoqn.checking.extract.prose.words import joined
 from symsoqn.checking.statements.hypotheses import condition_at
-from symsoqn.checking.statements.statement import Doubt
+from symsoqn.checking.statements.statement import Doubt, Grade, Statement
 from symsoqn.errors import InputError, shortened
 from symsoqn.notation.symbol_names import plain_name
 
@@ -25,8 +29,35 @@ class Hedges:
     def __init__(self, document: Document) -> None:
         self._document, words = document, MarkedWords(document)
         self._suppositions = suppositions = Suppositions(words)
-        self._own = lru_cache(100)(lambda span: [*hedges_of_sentence(words.of(span), span)])
+        self._own = lru_cache(100)(lambda span: [*hedges_of_sentence(words, span)])
         self._earlier = lru_cache(100)(lambda span, settled: [*suppositions.around(span, settled)])
+        self._setting, self._size_words = lru_cache(100)(suppositions.setting), SizeWords(words)
+        self._scopes, self._setters = (
+            scopes_of(document),
+            [each for each in document.formulas if each.may_set],
+        )
+
+    def guessed_sizes(self, formula: Formula, statement: Statement) -> list[Doubt]:
+        """The conditions on the sizes that the words round a claim may stand for."""
+        if self._document.is_json:
+            return []
+        sentence = self._document.prose.outline.sentence(formula.span[0])
+        return self._size_words.doubts(statement, sentence, self._setting(sentence))
+
+    def guessed_values(self, formula: Formula, settled: int) -> list[Doubt]:
+        """The values that the last claim such as ρ = 2 sets, unless it follows from those before it."""
+        document, scopes = self._document, self._scopes
+        last = next((each for each in reversed(self._setters) if each.offset <= formula.offset), None)
+        if last is None or not any(
+            each.start <= formula.offset < each.last_end
+            for each in document.prose.outline.around(last.offset)[:1]
+        ):
+            return []
+        words = joined(document.prose.before(last.span[0]))
+        is_new = scopes.claims_in(settled, last.offset) and not phrase("doubting.conclusion").search(words)
+        if last is formula and not is_new:
+            return []
+        return [Doubt(Grade.LIKELY if is_new else Grade.MAYBE, last.offset, last.may_set)]
 
     def doubts(
         self,

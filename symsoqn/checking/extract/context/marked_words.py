@@ -1,5 +1,6 @@
 """The words of a document, with a mark for each relation and phrase that says whether it was understood."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,9 +9,18 @@ from symsoqn.checking.extract.context.assumptions import comments_of
 from symsoqn.checking.extract.document import Document
 from symsoqn.checking.extract.names import defined_name, uses_of
 from symsoqn.checking.extract.prose.containers import Span
-from symsoqn.checking.extract.prose.english import phrase
+from symsoqn.checking.extract.prose.english import number_of, phrase
 from symsoqn.checking.extract.prose.leads import Lead
-from symsoqn.checking.extract.prose.words import CLAIM, NUMBER, RELATION, UNREAD, Word, joined, unknown
+from symsoqn.checking.extract.prose.words import (
+    CLAIM,
+    NUMBER,
+    RELATION,
+    SYMBOL,
+    UNREAD,
+    Word,
+    joined,
+    unknown,
+)
 from symsoqn.checking.statements.parts import names_in
 from symsoqn.checking.statements.statement import Grade
 from symsoqn.notation import tree
@@ -18,6 +28,8 @@ from symsoqn.notation.names import family_of
 
 READ = "\x07"  # stands for a hypothesis, or for a phrase that is one
 DEFINITION = "\x08"  # stands for the definition of a name that is used
+
+_DIGITS = re.compile(r"([0-9]{1,9})([./][0-9]+)?(?=[\s$%,.;:)-]|\\[%)]|\Z)")
 
 
 class Hedge(NamedTuple):
@@ -39,8 +51,13 @@ class MarkedWords:
         self.document = document
         self._marks = dict(_marks(document))
         unsure = (Lead.HINT, Lead.DENIED, Lead.EXCEPT)
-        phrases = (each for each in document.assumptions if not each.is_formula and each.lead not in unsure)
+        phrases = [each for each in document.assumptions if not each.is_formula and each.lead not in unsure]
         self._phrases = {offset for each in phrases for offset in range(*each.span)}
+        # "All rates" and "equal rates" may say more than they are read as.
+        open_ended = (
+            each for each in phrases if not each.conditions or phrase("doubting.vague").match(each.text)
+        )
+        self._open_ended = {offset for each in open_ended for offset in range(*each.span)}
         self._comments = {offset for each in comments_of(document) for offset in range(*each.span())}
         self.of = lru_cache(10_000)(self._of)
 
@@ -50,6 +67,38 @@ class MarkedWords:
             for each in self.document.prose.words(*span)
             if each.offset not in self._comments
         ]
+
+    def numbers(self, words: Sequence[Word]) -> Iterator[tuple[int, int | None]]:
+        """The place of each number among the words, with its value if that is whole.
+
+        Left out are those that number something, as in "Lemma 2", or count the parts of an argument."""
+        for place, word in enumerate(words):
+            before, after = joined(words[max(place - 1, 0) : place]), joined(words[place + 1 : place + 3])
+            digits = word.text in (NUMBER, SYMBOL) and _DIGITS.match(self.document.source.text, word.offset)
+            if phrase("doubting.numbering").fullmatch(before) or phrase("doubting.counted").match(after):
+                continue
+            if digits and any(each.is_english for each in words[:place]):
+                yield place, None if digits[2] else int(digits[1])
+            elif number := number_of(word.text):
+                yield place, number
+
+    def hedges_on_rates(self, span: Span) -> Iterator[Hedge]:
+        """The hedges of words that may relate the rates, or switch one off. The test is wide, as computing
+        follows."""
+        written = {each.offset: each for each in self.document.prose.words(*span)}
+        words = [written[each.offset] if each.offset in self._open_ended else each for each in self.of(span)]
+        text = joined(words).replace(NUMBER, "1")
+        is_related = phrase("doubting.parameters", "doubting.speeds").search(text) and (
+            phrase("doubting.relating", "doubting.multiples", "doubting.comparing").search(text)
+            or any(
+                not phrase("doubting.locations").search(joined(words[at + 1 : at + 3]))
+                for at, _ in self.numbers(words)
+            )
+        )
+        if is_related and not phrase("doubting.flows").search(text):
+            yield Hedge(span, Grade.MAYBE, relates=True)
+        if unknown(words) and phrase("doubting.absent").search(text):
+            yield Hedge(span, Grade.MAYBE, switches_off=True)
 
     def _marked(self, word: Word) -> Word:
         if word.text == RELATION:
@@ -95,16 +144,3 @@ def compares_parameters(words: Sequence[Word]) -> bool:
         "doubting.speeds"
     ).search(text)
     return bool(is_compared) and not phrase("doubting.flows").search(text)
-
-
-def hedges_on_rates(words: Sequence[Word], span: Span) -> Iterator[Hedge]:
-    """The hedges of words that may relate the rates, or switch one off. The test is wide, as computing
-    follows."""
-    text = joined(words).replace(NUMBER, "1")
-    is_related = phrase("doubting.parameters", "doubting.speeds").search(text) and phrase(
-        "doubting.relating", "doubting.multiples", "doubting.comparing"
-    ).search(text)
-    if is_related and not phrase("doubting.flows").search(text):
-        yield Hedge(span, Grade.MAYBE, relates=True)
-    if unknown(words) and phrase("doubting.absent").search(text):
-        yield Hedge(span, Grade.MAYBE, switches_off=True)

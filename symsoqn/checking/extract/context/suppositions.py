@@ -15,16 +15,26 @@ from symsoqn.checking.extract.context.marked_words import (
     MarkedWords,
     changes_values,
     compares_parameters,
-    hedges_on_rates,
 )
 from symsoqn.checking.extract.document import Formula
 from symsoqn.checking.extract.prose.containers import Container, Part, Span
 from symsoqn.checking.extract.prose.english import phrase
-from symsoqn.checking.extract.prose.words import CLAIM, SYMBOL, UNREAD, Word, joined, qualifies, unknown
+from symsoqn.checking.extract.prose.words import (
+    CLAIM,
+    NUMBER,
+    SYMBOL,
+    UNREAD,
+    Word,
+    joined,
+    qualifies,
+    unknown,
+)
 from symsoqn.checking.statements.statement import Grade
 
 MAX_SENTENCES = 80  # before a claim, in which a supposition is sought
 NEAR = 3  # a sentence is near a claim if fewer than so many without a claim lie between them
+
+_SET = re.compile(r"(?:\\(?:left|[bB]igg?l?)\s*)?\\\{")  # the conditions within it are its own
 
 
 class Suppositions:
@@ -84,6 +94,10 @@ class Suppositions:
                 yield from self._of_sentence(span, passed < NEAR)
                 if span[0] >= settled and READ not in joined(words):
                     yield from self._changes(span, settled, is_near=passed < NEAR)
+                elif span[1] > settled and phrase("doubting.values").search(
+                    joined(words).replace(NUMBER, "1")
+                ):
+                    yield Hedge(span, Grade.MAYBE, only_if_numbers=True)
             if (
                 is_resumed
                 and not place
@@ -94,11 +108,23 @@ class Suppositions:
         for span in self._outline.footnotes(sentence):  # it is a part of its sentence
             yield from (
                 each._replace(grade=Grade.MAYBE, denies=False)
-                for each in hedges_of_sentence(self._words.of(span), span)
+                for each in hedges_of_sentence(self._words, span)
             )
         for span in self.later_sentences(sentence[1], 1):
             if span == self._outline.sentence(span[0]) and qualifies(self._words.of(span)):
                 yield Hedge(span, Grade.MAYBE)
+
+    def setting(self, sentence: Span) -> list[Span]:
+        """The sentences and headings that may set a claim's case, the nearest first.
+
+        The head of a file describes the model, so only its last sentences are among them."""
+        containers = self._outline.around(sentence[0])
+        spans = [each.title for each in containers if each.title[1] > self._last_fresh(sentence[0])]
+        for span, passed in self.earlier_sentences(sentence[0]):
+            home, is_near = self._outline.around(span[0])[0], passed < NEAR
+            if _reaches(home, containers, is_near=is_near) and (is_near or home != containers[-1]):
+                spans.append(span)
+        return sorted({*spans}, reverse=True)
 
     def _of_heading(self, title: Span, settled: int) -> Iterator[Hedge]:
         words = self._words.of(title)
@@ -111,9 +137,8 @@ class Suppositions:
         yield from self._relations(title)
 
     def _relations(self, span: Span) -> Iterator[Hedge]:
-        words = self._words.of(span)
-        if not self._has_all_rates and not re.search(f"{CLAIM}|{READ}", joined(words)):
-            yield from hedges_on_rates(words, span)
+        if not self._has_all_rates and CLAIM not in joined(self._words.of(span)):
+            yield from self._words.hedges_on_rates(span)
 
     def _lost_conditions(self, span: Span, settled: int) -> Iterator[Hedge]:
         """A condition that was read is at least a doubt wherever it stands, and so is one that was not."""
@@ -146,7 +171,7 @@ class Suppositions:
         )
         if is_altered or (is_near and compares_parameters(words)):
             yield Hedge(span, Grade.MAYBE)
-        elif unknown(words) and phrase("doubting.changing").search(text):
+        elif unknown(words) and (phrase("doubting.changing").search(text) or any(self._words.numbers(words))):
             yield Hedge(span, Grade.MAYBE, only_if_numbers=True)
 
     def _supposed(self, span: Span, is_near: bool) -> Iterator[Hedge]:
@@ -185,6 +210,7 @@ class Suppositions:
         names = {token.value for token in written.tokens} - {document.family.width_name}
         return (
             written.signs[:1] != [":="]
+            and not _SET.match(document.source.text, formula.offset)
             and len(written.tokens) < 30
             and any(
                 document.family.is_size(name) or ("=" in written.signs and name.partition("_")[0] in stems)

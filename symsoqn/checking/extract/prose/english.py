@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-_NUMBERS = {word: number for number, word in enumerate("one two three four five six".split(), 1)}
+_NUMERALS = "one two three four five six seven eight nine ten eleven twelve"
+_NUMBERS = {word: number for number, word in enumerate(_NUMERALS.split(), 1)}
 _NUMBER = rf"\$?([0-9]{{1,4}}(?![0-9]|[./][0-9])|(?:{'|'.join(_NUMBERS)})\b)\$?"
 _ENDINGS = (
     ("", ""),
@@ -40,6 +41,12 @@ def _compiled(entries: Iterable[str]) -> re.Pattern[str]:
 def phrase(*names: str) -> re.Pattern[str]:
     """The pattern that finds any entry of the lists with these names, such as "binding.setting"."""
     return _compiled(each for name in names for each in _tables()[name.split(".")[0]][name.split(".")[1]])
+
+
+def number_of(word: str) -> int | None:
+    """The whole number that a word in small letters stands for, if any."""
+    first = word.partition("-")[0]  # as in "two-server"
+    return 1 if phrase("doubting.singular").fullmatch(first) else _NUMBERS.get(first)
 
 
 def conditions_in(text: str, table: str, kind: str) -> Iterator[tuple[re.Match[str], list[str]]]:
