@@ -55,7 +55,8 @@ _RANGE_IN_WORDS = re.compile(
 _ROUGHLY = re.compile(r"(?<=\()(?:about|approx\w*\.?|roughly|ca\.|i\.e\.,?|[≈~]) ?(?=[0-9])")
 _IS_ABOUT = re.compile(r"(?<=[)\]] )is (?:about|approximately|roughly)(?= [0-9])")
 _MEMBER = re.compile(r"(?<=[\wℓ)]) in (?=[{\[]|[KJ]\b)")
-_PROSE_ITEM = re.compile(r"\s*- +(?:[A-Za-z]{2,} [A-Za-z]{2,} [A-Za-z]|(?:[A-Za-z]+[ :,]+)*\x1f)")
+# A bullet before words, or before mathematics that is marked as such, is no operator.
+_PROSE_ITEM = re.compile(r"\s*(?:•|[-*] +(?:[A-Za-z]{2,} [A-Za-z]{2,} [A-Za-z]|[^=\x1f]*\x1f))")
 
 
 def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Iterator[TokenRow]:
@@ -89,7 +90,7 @@ def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Itera
         if _is_item(lines, number) and (
             not continues or (in_list and _VALUE_ITEM.match(line)) or _PROSE_ITEM.match(line)
         ):
-            line, gap, in_list = line.replace("-", " ", 1), Gap.PROSE, True
+            line, gap, in_list = f"{' ' * (indent + 1)}{line[indent + 1 :]}", Gap.PROSE, True
         elif (
             not is_unfinished
             and (label := _LABEL.match(line))
@@ -125,7 +126,7 @@ def _range_in_symbols(match: re.Match[str]) -> str:
 
 
 def _is_item(lines: list[str], number: int) -> bool:
-    """Whether the line starts with the dash of a list's item, and not with a minus sign."""
+    """Whether the line starts with the bullet of a list's item, and not with an operator."""
 
     def is_dashed_equation(line: str) -> bool:
         return line.lstrip().startswith("- ") and "=" in line
