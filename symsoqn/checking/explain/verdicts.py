@@ -63,10 +63,8 @@ class Judge:
         if found.excuse and found.is_excused:
             return [found.excuse]
         statement = found.statement
-        ranges = SortedHypotheses.of(statement.hypotheses, statement.indices, self._decider.family).ranges
-        short = Statement(statement.relation, statement.indices, ranges, statement.is_definition)
         place = self._place(found.offset)
-        reading = statement_line(short) if line[1000:] == "" else line
+        reading = self._reading(statement) if line[1000:] == "" else line
         claim = Claim(
             place.line, "unreadable", found.text, source=place.source, statement=line, reading=reading
         )
@@ -86,6 +84,13 @@ class Judge:
                 return [found.excuse.explained(error)]
             return [self._unreadable(claim, str(error), error.offset)]
 
+    def _reading(self, statement: Statement) -> str:
+        """The relation with its indices and ranges. The message names the other hypotheses."""
+        ranges = SortedHypotheses.of(statement.hypotheses, statement.indices, self._decider.family).ranges
+        return statement_line(
+            Statement(statement.relation, statement.indices, ranges, statement.is_definition)
+        )
+
     def _unreadable(self, claim: Claim, message: str, offset: int) -> Claim:
         place = self._place(offset)
         return replace(claim, line=place.line, column=place.column, source=place.source, message=message)
@@ -101,6 +106,8 @@ class Judge:
             return
         verdict = settle(statement, self._decider, self._sample)
         decision = verdict.decision
+        if decision.statement.relation is not statement.relation:  # it holds in another reading
+            claim = replace(claim, reading=self._reading(decision.statement))
         if statement.is_definition and (not statement.defines_terms or decision.kind in ("fixes", "empty")):
             yield _definition_note(found)
         is_general = decision.on_ladder or any(each.trial.is_general for each in decision.members)
@@ -113,7 +120,8 @@ class Judge:
         elif decision.kind == "empty" and not statement.is_definition:
             noun = self._decider.family.words.member
             where = f"on every {noun} tried; try --up-to" if decision.on_ladder else f"for this {noun}"
-            yield _remark(found, "unchecked", f"not checked, as its range is empty {where}")
+            cause = "its range is empty" if statement.indices else "its states are missing"
+            yield _remark(found, "unchecked", f"not checked, as {cause} {where}")
         elif is_general and not statement.is_definition:
             yield _remark(found, "noted", "this only fixes a constant")
 

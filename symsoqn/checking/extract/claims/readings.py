@@ -9,7 +9,7 @@ from flint import fmpq
 
 from symsoqn.checking.extract.document import Document, Formula
 from symsoqn.checking.extract.prose.english import phrase
-from symsoqn.checking.statements.parts import names_in
+from symsoqn.checking.statements.parts import is_probability, letters_in, names_in, replaced
 from symsoqn.checking.statements.statement import Doubt, Grade, Statement
 from symsoqn.checking.statements.writing import formula_text
 from symsoqn.errors import InputError
@@ -47,6 +47,7 @@ class Readings:
             remedy = f"({number}) is taken for the equation's number. Write *{number} for a factor."
             yield Doubt(Grade.MAYBE, offset, reading=reading, remedy=remedy)
         yield from self._functions(formula, statement)
+        yield from _shorter_products(relation)
         for letter in dict.fromkeys(
             each.label for each in formula.written.tokens if each.value == THETA and each.label
         ):
@@ -113,6 +114,28 @@ def _with_factor(side: tree.Node, number: tree.Node) -> tree.Node:
     if isinstance(side, tree.Sum) and not side.bracket:
         return tree.with_children(side, [*tree.children(side)[:-1], _with_factor(side.terms[-1][1], number)])
     return tree.Product(side.offset, [(1, side), (1, number)])
+
+
+def _shorter_products(relation: tree.Relation) -> Iterator[Doubt]:
+    """Last factors without the index may stand behind a product sign, and not under it.
+
+    For a probability that is enough, since nobody means its power."""
+    for series in (each for each in tree.walk(relation) if isinstance(each, tree.Series) and each.is_product):
+        body = series.summand
+        factors = body.factors if isinstance(body, tree.Product) and not body.stacked else []
+        for cut in reversed(range(1, len(factors))):
+            if not letters_in(factors[cut][1]).isdisjoint(names_in(series.below)):
+                break
+            inner = replace(series, summand=tree.Product(body.offset, factors[:cut]))
+            parts: dict[tree.Node, tree.Node] = {
+                series: tree.Product(series.offset, [(1, inner), *factors[cut:]])
+            }
+            reading = replaced(relation, parts.get)
+            assert isinstance(reading, tree.Relation)
+            grade = Grade.OR if is_probability(factors[cut][1]) else Grade.MAYBE
+            yield Doubt(
+                grade, series.offset, reading=reading, remedy="Brackets would show where the product ends."
+            )
 
 
 def _unit_of_time(document: Document) -> str | None:
