@@ -127,12 +127,14 @@ def with_width(document: Document, formula: Formula, statement: Statement) -> St
     longest = max((len(each.arguments) for each in probabilities_in(statement.relation)), default=0)
     if widths == [longest - 1] and not hypotheses.member(family):
         # A state's last entry is taken for the open orders, but may be the stock of one more location.
+        # With the orders, all states of a network have the same total.
         wider = condition_at(f"{name} = {longest}", formula.offset)
-        is_plain = any(
-            isinstance(each.arguments[-1], tree.Number) and len(each.arguments) == longest
-            for each in probabilities_in(statement.relation)
-        )
-        statement = _with(statement, doubts=(Doubt(Grade.LIKELY, formula.offset, (wider,)),) * is_plain)
+        states = [each.arguments for each in probabilities_in(statement.relation)]
+        numbers = ([each.value for each in state if isinstance(each, tree.Number)] for state in states)
+        totals = {sum(each) for each in numbers if len(each) == longest}
+        if len(totals) > 1:
+            return _with(statement, sure=(wider,))
+        statement = _with(statement, doubts=(Doubt(Grade.LIKELY, formula.offset, (wider,)),) * len(totals))
     if len(widths) == 1 and widths != widths_of(statement, family):
         return _with(statement, sure=(condition_at(f"{name} = {widths[0]}", formula.offset),))
     is_said = name in letters_in(statement.relation) or any(
