@@ -107,13 +107,15 @@ class InForce:
                 return Force.NONE
         return force
 
-    @staticmethod
-    def _withdraw(forces: Forces, withdrawal: Assumption, own: Forces, *, is_plain: bool) -> None:
+    def _withdraw(self, forces: Forces, withdrawal: Assumption, own: Forces, *, is_plain: bool) -> None:
         for each in [*forces]:
             is_meant = each.topic is withdrawal.topic or (
                 not withdrawal.topic and each.topic in (Topic.RATES, Topic.SIZES)
             )
-            if is_meant and each.lead not in (Lead.COMMENT, Lead.CELL):
+            # In "assume r < Q, so that a delivery always suffices" nothing is withdrawn.
+            start, end = self._outline.sentence(each.span[0])
+            is_its_reason = not withdrawal.topic and start <= withdrawal.span[0] < end and each not in own
+            if is_meant and not is_its_reason and each.lead not in (Lead.COMMENT, Lead.CELL):
                 if each in own and own[each] is Force.SURE and each.span[1] + 40 > withdrawal.span[0]:
                     continue
                 is_removed = withdrawal.topic is Topic.RATES or (
