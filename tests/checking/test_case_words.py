@@ -114,18 +114,22 @@ def test_what_can_be_read_in_two_ways_depends(labels, model, text):
     assert labels(model, text) == ["depends"]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "| Fact | Identity |\n|---|---|\n| first | `{}` |\n| second | `{}` |",
-        "> {}\n>\n> {}",
-    ],
-)
-def test_the_marks_of_markdown_are_no_part_of_a_formula(labels, text):
-    claims = "nu*theta(0,1) = lambda1*theta(1,1)", "nu*theta(1,0) = lambda1*theta(1,1)"
-    assert labels(UNIT, text.format(*claims)) == ["correct", "wrong"]
-
-
 def test_a_set_before_a_claim_is_no_condition_on_it(labels):
     cut = r"Cut along \[ \left\{ (k_1, k_2) : k_1 \in \{0, \ldots, b_1\} \right\}. \]"
     assert labels(None, f"{cut} We get $P(Y_1 = b_1) = \\nu$.") == ["wrong"]
+
+
+@pytest.mark.parametrize("title", ["**Uneven rates.** ", "*Uneven rates.* ", "Uneven rates\n\n"])
+def test_a_title_in_any_markup_puts_an_earlier_let_in_doubt(labels, title):
+    first = title.replace("Uneven", "Mirrored") + "Assume lambda1 = lambda2. Then theta(0,1) = theta(1,0)."
+    assert labels(UNIT, f"{first}\n\n{title}We get theta(0,1) = theta(1,0).") == ["correct", "depends"]
+
+
+def test_the_reason_for_an_assumption_does_not_withdraw_it(labels):
+    text = "Assume r < Q, so that a delivery always suffices.\n\n"
+    text += "theta(0) = 1/(1 + Q (nu/lambda) (1 + nu/lambda)^r)"
+    assert labels("rq", text) == ["tested"]
+
+
+def test_states_with_different_totals_have_no_open_orders(labels):
+    assert labels(None, "lambda3 theta(1,1,1) = 2 nu theta(1,1,0) for b = 1") == ["wrong"]

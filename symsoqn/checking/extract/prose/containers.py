@@ -53,6 +53,16 @@ _RUN_IN = re.compile(
     """,
     re.MULTILINE | re.VERBOSE,
 )
+# The author's own titles, which no markup gives a rank.
+_LOOSE_TITLE = re.compile(
+    r"""
+    (?: \A | (?<=\n\n) ) (?:\\(?:noindent|(?:med|small|big)skip)\s*)*
+    (?: (?: \*\*[^*\n]{2,80}\*\* | __[^_\n]{2,80}__ | \\textbf\{[^{}\n]{2,80}\} )      # in bold,
+      | (?: \*[A-Z][^*\n]{2,80}[.:]\* | \\(?:emph|textit)\{[^{}\n]{2,80}[.:]\} )      # in italics,
+      | [A-Z][A-Za-z ,'-]{2,60}[A-Za-z] (?=[ \t]*\n\s*[A-Z][a-z]* [ ]) (?=[ \t]*\n[ \t]*\n) )  # or alone
+    """,
+    re.VERBOSE,
+)
 _EXAMPLE = re.compile(r"(?i)\bexample|illustrat|special\s+case|beispiel")
 _END_OF_PROOF = re.compile(r"[∎□■]|\bQED\b|\bq\.e\.d|\\(?:qed|(?:black)?square|Box)\b")
 _ENVIRONMENT = re.compile(r"\\item\b|\\(begin|end)\{([A-Za-z]+)\*?\}")
@@ -98,6 +108,7 @@ def containers_of(words: str, *, is_document: bool) -> list[Container]:
     sections = [*_sections(words, is_document)]
     marked = [
         *sections,
+        *_loose_sections(words, sections),
         *_environments(words),
         *(_whole(each.span(), Part.THEOREM) for each in FOOTNOTE.finditer(words)),
     ]
@@ -138,6 +149,22 @@ def _sections(words: str, is_document: bool) -> Iterator[Container]:
             headings.append((match.span(), len(match["marks"] or "") or 1 + ("---" in match[0])))
     for title, end, _ in _nested(headings, len(words) + 1):
         yield _whole((title[0], end), Part.EXAMPLE if _EXAMPLE.search(words, *title) else Part.SECTION, title)
+
+
+def _loose_sections(words: str, sections: list[Container]) -> Iterator[Container]:
+    """The part under such a title ends at the next one, though what it assumes may still go on."""
+    starts = [
+        match.start()
+        for match in _LOOSE_TITLE.finditer(words)
+        if not _RUN_IN.match(words, match.start())
+        and not _PLAIN_HEADING.match(words, match.start())
+        and not _PLAIN_ITEM.match(words, match.start())
+        and not phrase("doubting.continuing").search(match[0])
+    ]
+    bounds = sorted([*(each.start for each in sections), len(words) + 1])
+    for start, following in zip(starts, [*starts[1:], len(words) + 1], strict=False):
+        last = bounds[bisect(bounds, start)]
+        yield Container(start, min(following, last), Part.SECTION, last)
 
 
 def _numbered_items(words: str, bounds: list[int]) -> Iterator[Container]:
