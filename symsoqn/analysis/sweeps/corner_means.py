@@ -90,7 +90,7 @@ class _ByStateReduction(CornerMeans):
             return sum(others, first)
 
         with more_precision(levels.lost_bits):
-            self._sums = list(corner_sums(levels, rate_balls(model, levels), earned))
+            self._sums = corner_sums(levels, rate_balls(model, levels), earned)
         self._times = cache(lambda corner, j: self._sums[corner].coeffs()[j - 1 :: count])
         self._total = cache(lambda corner: sum(self._times(corner, 1), arb(0)))
 

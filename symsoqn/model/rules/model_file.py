@@ -14,6 +14,7 @@ from typing import Any, Self
 import sympy
 from flint import fmpq
 
+from symsoqn.collector import collector_paused
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
 from symsoqn.model.columns import Column
 from symsoqn.model.interface import Defined, Description, Model, State, Vocabulary
@@ -136,6 +137,7 @@ class FileModel(ExploredModel):
     file: ModelFile
     values: dict[str, Any]  # of the constants
 
+    @collector_paused()
     def __init__(self, file: ModelFile) -> None:
         program = file.program
         constants = Constants(program, file.given)

@@ -1,29 +1,16 @@
 """Runs the state reduction over a chain's levels, with one level's tape in memory at a time."""
 
-import gc
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from symsoqn.collector import collector_paused
 from symsoqn.model.interface import OrderedLevels
 from symsoqn.progress import track
 from symsoqn.recursion.reduction.tape import Keep, Tape, as_it_is
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A tape has no cycles. Looking for them again and again makes the time a state grow with the chain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def reduced_weights(
     levels: OrderedLevels,
     rates: Sequence[Any],
@@ -54,12 +41,13 @@ def reduced_weights(
     return [weights[place] for place in representatives] if images else weights
 
 
-def corner_sums(levels: OrderedLevels, rates: Sequence[Any], earned: Callable[[int], Any]) -> Iterator[Any]:
+@collector_paused()
+def corner_sums(levels: OrderedLevels, rates: Sequence[Any], earned: Callable[[int], Any]) -> list[Any]:
     """At each corner, the last first: Σ weight·reward over the chain that ends there, with weight 1 for it.
 
     Nothing below a corner depends on what is above it. `earned` gives the reward at a state's place, which
     may be a vector."""
-    one, total, until_corner = rates[0] ** 0, None, dict[int, Any]()
+    one, totals, until_corner = rates[0] ** 0, list[Any](), dict[int, Any]()
     images: dict[int, list[int]] = {}
     if not isinstance(levels.representatives, range):
         for place, representative in enumerate(levels.representatives):
@@ -73,10 +61,11 @@ def corner_sums(levels: OrderedLevels, rates: Sequence[Any], earned: Callable[[i
     for number in reversed(range(levels.count)):
         level = levels.level(number)
         values = list(map(averaged if images else earned, level.places))
-        if total is not None:
-            values[1] = total
+        if totals:
+            values[1] = totals[-1]
         for source, place, kind in level.descents:
             values[source] = values[source] + until_corner[place] * rates[kind]
         values = Tape(level.moves, rates, one).rewards(values)
         until_corner = dict(zip(level.places, values, strict=True))
-        yield (total := values[0])
+        totals.append(values[0])
+    return totals
