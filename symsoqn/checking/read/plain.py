@@ -29,11 +29,13 @@ _MARKUP = re.compile(
     | (?P<prompt> ^(?:In|Out)\ ?\[[0-9]+\](?://[A-Za-z]+)?:?=? )
     | ^\*(?=[A-Za-z]{3}[^*\n=]*\*) | (?<=[a-z]{3}[.:])\*(?=\s)  # an italic label
     | (?<!\S)\*\*(?=[^\s\d(-])                              # bold starts, unlike a power
-    | (?<=[^\s*])\*\*(?=[.,:]?(?:[ \t]*$|[ \t]+[^\s\d(-]))  # and ends
+    | (?<=[^\s*])\*\*(?=[.,:]?(?:[ \t]*$|[ \t]+[^\s\d(-]))  # and ends,
+    | (?<=[a-z][.:])\*\*(?=\s)                              # above all behind a label
     """,
     re.MULTILINE | re.DOTALL | re.VERBOSE,
 )
 _ROW_WITH_CODE = re.compile(r"^[ \t]*\|[^\n]*`[^`\n]*=[^`\n]*`[^\n]*", re.MULTILINE)  # of a Markdown table
+_RULED_TITLE = re.compile(r"^([-=]{3,})( [^\s=-][^\n]{0,80} )([-=]{3,})$", re.MULTILINE)
 _RULE = re.compile(r"[ \t]*(?:[-=_*][ \t]*){3,}")
 _LABEL = re.compile(
     r"""
@@ -64,6 +66,7 @@ def plain_rows(text: str, offset: int = 0, names: Collection[str] = ()) -> Itera
 
     `offset` is where the text starts in the source. `names` are symbols, however much they look like
     words."""
+    text = _RULED_TITLE.sub(lambda match: f"{blanked(match[1])}{match[2]}{blanked(match[3])}", text)
     text = _ROW_WITH_CODE.sub(_with_cells_apart, text)
     text = _MARKUP.sub(lambda match: blanked(match[0], CUT_MARK if match["prompt"] else " "), text)
     text = _RANGE_IN_WORDS.sub(_range_in_symbols, text)
