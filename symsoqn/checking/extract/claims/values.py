@@ -121,7 +121,11 @@ class ValueChooser:
                 and self._outline.around(each.span[0])[0] == part
             ):
                 start = self._outline.sentence(each.span[0])[0]
-                is_taken = each.lead is not Lead.BARE or self._in_force.scopes.claims_in(start, part.end)
+                is_taken = (
+                    each.lead is not Lead.BARE
+                    or self._in_force.scopes.claims_in(start, part.end)
+                    or any(word.is_english for word in unknown(self._prose.words(start, each.span[0])))
+                )
                 later[each] = Force.POSSIBLE if is_taken else Force.LIKELY
         return dict(reversed([*later.items()][:MAX_LATER_VALUES]))  # so that the nearest is preferred
 
