@@ -133,3 +133,14 @@ def test_the_reason_for_an_assumption_does_not_withdraw_it(labels):
 
 def test_states_with_different_totals_have_no_open_orders(labels):
     assert labels(None, "lambda3 theta(1,1,1) = 2 nu theta(1,1,0) for b = 1") == ["wrong"]
+
+
+def test_words_do_not_reverse_a_comparison_in_symbols():
+    text = "## Large batches\n\nAssume Q > r. Then theta(r + Q) = theta(r + Q - 1) nu/lambda for r >= 1."
+    assert "r > Q" not in check("rq", text, up_to=3).claims[0].statement
+
+
+def test_values_in_a_closing_remark_are_not_those_of_the_claims_above(labels):
+    claim = "nu theta(0,1) = lambda1 theta(1,1)"
+    assert labels(None, f"{claim}\n\nb = (1, 1)") == ["correct"]
+    assert labels(None, f"{claim}\n\ntodo: b = (2, 2)") == ["depends"]

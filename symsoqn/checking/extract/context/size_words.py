@@ -11,6 +11,7 @@ from symsoqn.checking.extract.prose.containers import Span
 from symsoqn.checking.extract.prose.english import phrase
 from symsoqn.checking.extract.prose.words import CLAIM, Word, joined
 from symsoqn.checking.statements.hypotheses import SortedHypotheses, condition_at, facts_of
+from symsoqn.checking.statements.parts import names_in
 from symsoqn.checking.statements.statement import Doubt, Grade, Statement
 from symsoqn.errors import shortened
 
@@ -46,14 +47,16 @@ class SizeWords:
             for node in sizes
             for name, value in facts_of(node, self._family).items()
         }
+        compared = [names_in(node) for node in sizes if not facts_of(node, self._family)]
         found: dict[str, Doubt] = {}
         for span in (own, *others) if self._names else ():
             text = " ".join(self._document.source.text[span[0] : min(span[1], span[0] + 200)].split())
             for condition, offset, grade in self._guesses(span, pinned, is_own=span == own):
+                node = condition_at(condition, offset)
+                if len(names_in(node)) > 1 and any(names_in(node) <= each for each in compared):
+                    continue  # a formula says how these sizes compare
                 remedy = f"The words '{shortened(text, 80)}' may mean that."
-                found.setdefault(
-                    condition, Doubt(grade, offset, (condition_at(condition, offset),), remedy=remedy)
-                )
+                found.setdefault(condition, Doubt(grade, offset, (node,), remedy=remedy))
         return [*found.values()][:MAX_DOUBTS][::-1]
 
     def _guesses(self, span: Span, pinned: _Pinned, *, is_own: bool) -> Iterator[_Guess]:
