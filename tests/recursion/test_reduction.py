@@ -117,11 +117,13 @@ def test_the_length_grows_as_the_states_do():
     assert large < small < 7
 
 
-def test_long_sums_are_split_and_the_python_module_runs(cli, monkeypatch):
+@pytest.mark.parametrize("base_stock", [(3, 2, 2), (5,)])
+def test_long_sums_are_split_and_the_python_module_runs(cli, monkeypatch, base_stock):
     monkeypatch.setattr(rules, "MAX_TERMS", 4)
-    assert cli("solve", 3, 2, 2, "--form", "levels", "-o", "nested.py").status == 0
-    found = runpy.run_path("nested.py")["theta"](1, 2, 3, 7)
-    assert found == pytest.approx({k: float(p) for k, p in oracle.theta((3, 2, 2), (1, 2, 3), 7).items()})
+    assert cli("solve", *base_stock, "--form", "levels", "-o", "nested.py").status == 0
+    rates = (1, 2, 3)[: len(base_stock)]
+    found = runpy.run_path("nested.py")["theta"](*rates, 7)
+    assert found == pytest.approx({k: float(p) for k, p in oracle.theta(base_stock, rates, 7).items()})
 
 
 def test_the_letters_avoid_the_users_symbols():

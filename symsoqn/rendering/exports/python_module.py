@@ -128,7 +128,7 @@ def nested_module(model: Model, rules: Sequence[Rule]) -> Lines:
     def tables() -> Lines:
         plain = Plain()
         write = IndexedPlain(plain)
-        write.arguments = "[{}]"
+        write.arguments = "[{}]" if model.coordinates[1:] else "[{},]"  # the keys are tuples
         yield f"# {SPOT_CHECK_NOTE}"
         yield f"def _rates({', '.join(map(str, model.symbols))}):"
         for rate in map(model.ring.convert, model.rates.values()):
