@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from itertools import product
 
+import flint
 import pytest
 from flint import arb, fmpq
 from hypothesis import given, settings
@@ -20,6 +21,7 @@ from symsoqn.recursion.decimals.elimination import Elimination
 from symsoqn.recursion.decimals.floats import linear, refinement
 from symsoqn.recursion.decimals.floats.moves import MoveArrays, ball_array
 from symsoqn.recursion.decimals.floats.proof import ErrorBound, NetInflow, NotProved
+from symsoqn.recursion.decimals.proved import BallSolver
 from tests import oracle
 
 RING = {0: {1: 2, 2: 1}, 1: {2: 3, 0: 1}, 2: {3: 1}, 3: {0: 5, 1: Fraction(1, 3)}}
@@ -193,3 +195,15 @@ print(sorted({{"numpy", "scipy", "flint"}} & sys.modules.keys()))"""
     lines = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     assert b"proved digits" in lines
     assert lines.splitlines()[-1] == b"['flint']"
+
+
+def test_a_tie_in_a_large_chain_is_settled_before_the_precision_gets_dear(monkeypatch):
+    def weights(solver):
+        tried.append(flint.ctx.prec)
+        return original(solver)
+
+    tried, original = [], BallSolver.weights
+    monkeypatch.setattr(BallSolver, "weights", weights)
+    table, _ = queues(31, lambda _: 1, lambda _: 1)
+    assert set(solve_decimal(chain_of(table)).values()) == {Decimal("0.000976562")}  # 1/1024 ends in 625
+    assert max(tried) < 2_000

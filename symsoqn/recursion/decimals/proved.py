@@ -26,6 +26,8 @@ Name = TypeVar("Name")
 
 DIGITS = 6  # significant ones, by default
 FEW_STATES = 1_000
+SOME_STATES = 20_000
+LAST_CHEAP_ATTEMPT = 2  # counted from 0; a value that is open after it is very likely a tie, or 0
 
 
 def require_numbers(symbols: Collection[sympy.Symbol]) -> None:
@@ -99,6 +101,15 @@ class BallSolver:
             found |= {state: weight * scale for state, weight in weights.items()}
         return [found.get(state, arb(0)) for state in self.states]
 
+    def _exact_if_admitted(self) -> Solution | None:
+        """Without a short cut, thousands of bits take far longer than the exact solution of a small chain."""
+        if isinstance(self._method, ShortCut) or self.model.ring.generators or self.model.size > SOME_STATES:
+            return None
+        try:
+            return solution_of(self.model)
+        except LimitError:
+            return None
+
     def proved(
         self,
         names: Sequence[Name],
@@ -110,7 +121,7 @@ class BallSolver:
         digits = self._digits
         found: list[Any] = [None] * len(names)
         pending: Sequence[int] = range(len(names))
-        may_be_zero = False
+        may_be_zero, solution = False, None
         is_quick = exact_is_quick(self.model, len(self.states))
         for attempt, bits in enumerate(precisions(digits, self.balls, exact_is_quick=is_quick)):
             with working_precision(bits):
@@ -126,7 +137,9 @@ class BallSolver:
                 if not (pending := [place for place in pending if found[place] is None]):
                     return found
                 may_be_zero = any(value(names[place]).contains(0) for place in pending)
-        exact = exactly(exact_solution(self.model, digits, may_be_zero=may_be_zero))
+            if attempt == LAST_CHEAP_ATTEMPT and (solution := self._exact_if_admitted()):
+                break
+        exact = exactly(solution or exact_solution(self.model, digits, may_be_zero=may_be_zero))
         for place in pending:
             found[place] = exact_digits(exact(names[place]), digits)
         return found
