@@ -13,6 +13,7 @@ TRUE, FALSE = r"\nu\theta(0,1) = \lambda_1\theta(1,1)", r"\nu\theta(1,0) = \lamb
     [
         "| Fact | Identity |\n|---|---|\n| first | `{}` |\n| second | `{}` |",
         "> {}\n>\n> {}",
+        "- [x] `{}`\n- [ ] `{}`",
         "{}\n\n--- b = (1,1) ---\n**Agreed:** (1)*{}",
         "* ${}$\n* ${}$",
         "• ${}$;\n• ${}$.",

@@ -17,6 +17,7 @@ _MARKUP = re.compile(
     \( (?:\*{1,3}|†{1,2}) \)                                # an equation's mark, which is no comment
     | \(\*.{0,2000}?\*\) | <!--.{0,2000}?-->                # comments of Mathematica and HTML
     | ^[ \t]*\#{2,} | ^\#[0-9]+ | (?<!\S)\#(?![0-9])[^\n]*  # a heading's marks, a number, a comment
+    | (?<=[-*]\ ) \[[\ xX]\] (?=\ )                         # the box of a task
     | ^[ \t]*//[^\n]*
     | //[ \t]*(?:(?:Full)?Simplify|Factor|Together|Expand)\b  # Mathematica's postfix calls
     | //\ [A-Za-z]+\ [^\n]*                                 # a comment in words
