@@ -120,7 +120,7 @@ class Judge:
         elif decision.kind == "empty" and not statement.is_definition:
             noun = self._decider.family.words.member
             where = f"on every {noun} tried; try --up-to" if decision.on_ladder else f"for this {noun}"
-            cause = "its range is empty" if statement.indices else "its states are missing"
+            cause = "its range is empty" if statement.indices else "it covers no case"
             yield _remark(found, "unchecked", f"not checked, as {cause} {where}")
         elif is_general and not statement.is_definition:
             yield _remark(found, "noted", "this only fixes a constant")

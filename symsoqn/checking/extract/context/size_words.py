@@ -47,7 +47,8 @@ class SizeWords:
             for node in sizes
             for name, value in facts_of(node, self._family).items()
         }
-        compared = [names_in(node) for node in sizes if not facts_of(node, self._family)]
+        stated = (*sizes, *(node for doubt in statement.doubts for node in doubt.conditions))
+        compared = [names_in(node) for node in stated if not facts_of(node, self._family)]
         found: dict[str, Doubt] = {}
         for span in (own, *others) if self._names else ():
             text = " ".join(self._document.source.text[span[0] : min(span[1], span[0] + 200)].split())
