@@ -142,6 +142,7 @@ class ValueChooser:
         sure = (each for each, force in forces.items() if force is Force.SURE and each.is_value)
         given = {name for each in sure for name in self._set_by(each)}
         given |= {*self._family.named_sizes(self._family.given_sizes)} if self._family.given_sizes else set()
+        taken: list[Assumption] = []
         for each in (each for each in reversed([*forces]) if each.is_value and forces[each] is Force.LIKELY):
             # Past the end of an example, only a claim with numbers can be about it.
             is_past_example = each.in_example and not self._in_force.scopes.in_example(formula.offset)
@@ -149,9 +150,22 @@ class ValueChooser:
             if is_needed and given.isdisjoint(self._set_by(each)):
                 forces[each] = Force.SURE
                 given |= self._set_by(each)
+                taken.append(each)
+            elif is_needed and any(self._is_aside(other, each, formula) for other in taken):
+                continue
             elif not self._may_override(each, formula, is_needed=is_needed):
                 forces[each] = Force.POSSIBLE
         return forces
+
+    def _is_aside(self, later: Assumption, earlier: Assumption, formula: Formula) -> bool:
+        """Whether values may have ended with their claim's paragraph, so that standing ones hold again."""
+        outline, claims_in = self._outline, self._in_force.scopes.claims_in
+        has_claim = [bool(claims_in(*outline.sentence(each.span[0]))) for each in (later, earlier)]
+        return (
+            has_claim == [True, False]
+            and bool(self._set_by(later) & self._set_by(earlier))
+            and outline.paragraph(later.span[0])[1] <= formula.offset
+        )
 
     def _may_override(self, assumption: Assumption, formula: Formula, *, is_needed: bool) -> bool:
         """Whether a value may be meant though the claim holds without it, being its paragraph's last."""
