@@ -144,3 +144,14 @@ def test_values_in_a_closing_remark_are_not_those_of_the_claims_above(labels):
     claim = "nu theta(0,1) = lambda1 theta(1,1)"
     assert labels(None, f"{claim}\n\nb = (1, 1)") == ["correct"]
     assert labels(None, f"{claim}\n\ntodo: b = (2, 2)") == ["depends"]
+
+
+def test_what_a_colon_introduces_ends_with_the_next_sentence(labels):
+    text = r"If $\lambda_1=\lambda_2$ we have: \[ {0} \] In the other model \[ {0} \]"
+    assert labels(UNIT, text.format(r"\theta(0,1) = \theta(1,0)")) == ["correct", "depends"]
+
+
+def test_values_in_an_aside_do_not_displace_the_standing_ones(labels):
+    claim = "lambda1 theta(1,0) = lambda2 theta(0,1)"
+    text = f"My runs have b = (3, 1).\n\nOn a laptop with b = (1, 1) we get {claim}.\n\nMy runs show {claim}."
+    assert labels(None, text) == ["correct", "depends"]

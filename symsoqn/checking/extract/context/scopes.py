@@ -91,6 +91,7 @@ class Scopes:
         sure = (
             self._introduced(offset, inner) if lead is Lead.CONDITION and is_announcing and is_on_lines else 0
         )
+        sure = self._up_to_a_new_sentence(offset, sure)
         if is_value or topic is Topic.OPTION:
             likely = (
                 prepared.last_end
@@ -115,6 +116,16 @@ class Scopes:
             if each.kind is Part.LIST and each.start > offset
         ]
         return min(lists[-1].end if lists else self._outline.block(following[0])[1], inner.end)
+
+    def _up_to_a_new_sentence(self, offset: int, end: int) -> int:
+        """Outside a list, the lines that a colon introduces end where the prose starts again."""
+        claims = self.claims_in(offset, end)
+        if not claims or any(
+            each.kind is Part.ITEM and each.start > offset for each in self._outline.around(claims[0])
+        ):
+            return end
+        starts = (each.offset for each in self._prose.words(claims[0], end) if each.is_english)
+        return next((at for at in starts if self._outline.words[at].isupper()), end)
 
     def _past_a_list_of_settings(self, containers: list[Container]) -> list[Container]:
         """A list that has no claim only lays out the values of the part round it."""

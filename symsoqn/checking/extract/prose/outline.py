@@ -12,6 +12,7 @@ _FULL_STOP = re.compile(
     r"""
     (?<!\bi\.e)(?<!\be\.g)(?<!\bcf)(?<!\b[Ee]q)(?<!\bFig)(?<!\bresp)(?<!\\right)(?<!\.)  # no abbreviation
     [.?!] (?=[\s\\$}*]|\Z)
+    | (?: \\\] | (?<=\x01)\s*\$\$ | \\end\{[a-z]+\*?\} ) (?=\s+[A-Z][a-z]+\b)   # a capital behind a display
     | \n[ \t]*(?=\n)                                                                    # an empty line
     """,
     re.VERBOSE,
