@@ -125,3 +125,13 @@ def test_the_appendix_for_all_base_stocks_reads_back():
     assert len(result.claims) > 40
     assert not result.unchecked
     assert check(None, text.replace(r"\frac{\nu\,x(n+1)}{2", r"\frac{\nu\,x(n+1)}{"), up_to=2).first_wrong
+
+
+@pytest.mark.parametrize(("factor", "expected"), [("", "tested"), ("2*", "wrong")])
+def test_a_rate_that_the_smallest_size_lacks_can_be_named(tmp_path, factor, expected):
+    (path := tmp_path / "spread.sm").write_text(
+        """ctmc const int N; const double beta; const double gamma;
+        module m i : [0..N]; [] i<N -> 1 + beta*i : (i'=i+1); [] i>0 -> gamma : (i'=i-1); endmodule"""
+    )
+    text = f"(1 + {factor}beta*i)*theta(i) = gamma*theta(i+1) for 0 <= i < N"
+    assert [each.verdict for each in check(path, text, up_to=3).claims] == [expected]

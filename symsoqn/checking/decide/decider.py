@@ -9,7 +9,7 @@ from symsoqn.checking.decide import comparison, links
 from symsoqn.checking.decide.counterexamples import Witness, require_hypotheses, witness_of
 from symsoqn.checking.decide.evaluation.calls import branches
 from symsoqn.checking.decide.evaluation.evaluator import Evaluator
-from symsoqn.checking.decide.evaluation.values import Values, sample_numbers
+from symsoqn.checking.decide.evaluation.values import Values, idle_symbols, sample_numbers
 from symsoqn.checking.decide.index_search import Mismatch, Trial, tried
 from symsoqn.checking.decide.members import NotApplicable, ladder_models, member_model
 from symsoqn.checking.statements.hypotheses import SortedHypotheses
@@ -59,9 +59,10 @@ class Decision:
 
     @property
     def first_failure(self) -> Tried:
-        """The smallest member on which it fails. One with a size of 0 convinces less, and comes last."""
+        """The smallest member on which it fails. One with a size of 0, or without some rate, comes last."""
         return min(
-            (each for each in self.members if each.trial.mismatches), key=lambda each: 0 in (each.sizes or ())
+            (each for each in self.members if each.trial.mismatches),
+            key=lambda each: (0 in (each.sizes or ()), len(idle_symbols(each.model))),
         )
 
 

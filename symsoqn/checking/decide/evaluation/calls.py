@@ -250,6 +250,8 @@ def _why_unknown(evaluator: ClaimInterpreter, name: str) -> str:
         return f"{name} is not bound. Write θ̃(0,2) = κ, or the like, to say what it stands for."
     if name in (THETA, THETA_TILDE):
         return "θ needs a state, as in θ(0,1)."
+    if name in evaluator.values.rates:
+        return f"{name} is in no rate of the model at these sizes. Give it a value with --set."
     known = [*evaluator.values.names, THETA, *islice(evaluator.definitions.names, 200)]
     return evaluator.values.conventions.hint(name) or (
         f"{shortened(name)} is unknown. {suggestion(name.lstrip(chr(92))[:60], known)}"

@@ -103,4 +103,11 @@ class Values:
 def sample_numbers(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
     """A number between 0 and 1 for each symbol, with no simple relation among them, the same on every run."""
     chance = random.Random(0)
-    return {each: sympy.Rational(chance.randint(10**5, 10**6), 1_000_003) for each in model.symbols}
+    symbols = (*model.symbols, *idle_symbols(model))
+    return {each: sympy.Rational(chance.randint(10**5, 10**6), 1_000_003) for each in symbols}
+
+
+def idle_symbols(model: Model) -> list[sympy.Symbol]:
+    """The symbols that a claim may name though no move has them, as can happen at a small size."""
+    named = {symbol for rate in model.vocabulary.meanings.values() for symbol in free_symbols(rate)}
+    return sorted(named - {*model.symbols}, key=str)
