@@ -4,6 +4,7 @@ import re
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 from symsoqn.checking.extract.prose.english import phrase
@@ -77,6 +78,8 @@ _OWN_PARTS = re.compile(
 _TITLE = re.compile(
     rf"[ \t]*(?:\[[^\]\n]*\]|{_GROUP}) | \s*\\frametitle{_GROUP}  # behind \begin", re.VERBOSE
 )
+_TABULAR = re.compile(r"\\begin\{(tabular[x*]?|longtable)\}(.*?)\\end\{\1\}", re.DOTALL)
+_BARRED_LINES = re.compile(r"(?:^[ \t]*\|[^\n]*\n?){2,}", re.MULTILINE)
 _CAPTION = re.compile(rf"\\caption{_GROUP}")
 # A footnote with its text, in LaTeX or in Markdown.
 FOOTNOTE = re.compile(rf"\\footnote{_GROUP}|^\[\^\w+\]:[^\n]*", re.MULTILINE)
@@ -103,13 +106,14 @@ class Container(NamedTuple):
     title: Span = (0, 0)
 
 
-def containers_of(words: str, *, is_document: bool) -> list[Container]:
-    """The containers of a text whose formulas are masked, each before those that it holds."""
+def containers_of(words: str, text: str, *, is_document: bool) -> list[Container]:
+    """The containers of a text, each before those that it holds. In `words` its formulas are masked."""
     sections = [*_sections(words, is_document)]
     marked = [
         *sections,
         *_loose_sections(words, sections),
         *_environments(words),
+        *_table_rows(words, text),
         *(_whole(each.span(), Part.THEOREM) for each in FOOTNOTE.finditer(words)),
     ]
     if not is_document:
@@ -223,6 +227,20 @@ def _environments(words: str) -> Iterator[Container]:
             yield _whole(
                 (begin.start(), end), kind, title.span() if title and kind is not Part.LIST else (0, 0)
             )
+
+
+def _table_rows(words: str, text: str) -> Iterator[Container]:
+    """A table is a list, whose items are its rows. Its bars may be masked, as they look like formulas."""
+    for tables, row_end in ((_TABULAR.finditer(words), r"\\\\"), (_BARRED_LINES.finditer(text), r"\n")):
+        for table in tables:
+            start, end = table.span()
+            cuts = [
+                start,
+                *(each.end() for each in re.compile(row_end).finditer(table.string, start, end - 1)),
+                end,
+            ]
+            yield _whole((start, end), Part.LIST)
+            yield from (_whole(span, Part.ITEM) for span in pairwise(cuts))
 
 
 def _run_in_parts(words: str, marked: list[Container]) -> Iterator[Container]:

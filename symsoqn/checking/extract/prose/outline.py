@@ -36,7 +36,8 @@ _ROUND_DISPLAY = re.compile(
     """,
     re.VERBOSE,
 )
-_TABLE_ROW = re.compile(r"\n[ \t]*\|")
+# A line that starts with a bar, a time or a speaker's name does not go on with the one above.
+_NEW_LINE = re.compile(r"\n[ \t]*(?:\||[\[(]?[0-9]{1,2}:[0-9]{2}\b|[A-Z][a-z]+: )")
 _FOOTNOTE_MARK = re.compile(r"\[\^\w+\](?!:)")
 _BLANK = re.compile(r"\n[ \t]*\n")
 
@@ -58,7 +59,7 @@ class Outline:
         self.words = "".join(letters)
         joined = _ROUND_DISPLAY.sub(lambda match: " " * len(match[0]), self.words)
         self._end = len(text) + 1
-        self.containers = containers_of(self.words, is_document=self.is_document)
+        self.containers = containers_of(self.words, text, is_document=self.is_document)
         self._starts = [each.start for each in self.containers]
         edges = {edge for each in self.containers for edge in (each.start, each.end, each.title[1])}
         self._blocks = sorted({0, self._end, *(match.end() for match in _BLANK.finditer(joined))})
@@ -66,7 +67,7 @@ class Outline:
         stops = {match.end() for match in _FULL_STOP.finditer(joined)}
         if not self.is_document:
             stops.update(match.end() for match in _LINE_END.finditer(joined))
-            stops.update(match.start() + 1 for match in _TABLE_ROW.finditer(joined))
+            stops.update(match.start() + 1 for match in _NEW_LINE.finditer(text))
         self._sentences = sorted({0, self._end, *stops, *edges})
 
     def sentence(self, offset: int) -> Span:
