@@ -35,9 +35,10 @@ def depending(claim: Claim, verdict: Verdict, decider: Decider, grounds: Grounds
         _comment(settled.statement, decider) if other and all(each.conditions for each in doubts) else None
     )
     words = [_sentence(verdict, grounds), *(first_failure(failing, grounds) if failing else ())]
+    remedies = dict.fromkeys(each.remedy for each in doubts if each.remedy)
     return replace(
         claim,
-        message=" ".join([*words, *grounds.of(decision), *(each.remedy for each in doubts if each.remedy)]),
+        message=" ".join([*words, *grounds.of(decision), *remedies]),
         counterexample=example,
         depends_on=tuple(map(doubt_text, doubts)),
         settled_by=comment,
