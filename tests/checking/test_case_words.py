@@ -155,3 +155,38 @@ def test_values_in_an_aside_do_not_displace_the_standing_ones(labels):
     claim = "lambda1 theta(1,0) = lambda2 theta(0,1)"
     text = f"My runs have b = (3, 1).\n\nOn a laptop with b = (1, 1) we get {claim}.\n\nMy runs show {claim}."
     assert labels(None, text) == ["correct", "depends"]
+
+
+CHAT = "[19:03] A: part one is b1 = 2, b2 = 1\n[19:04] B: so lambda1*P(Y1=1) = nu*P(Y1=0) which is neat\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (
+            "now both base stocks are 1 and rates are free\n[19:42] B: nu*theta(0,1) = lambda1*theta(1,1)",
+            "correct",
+        ),
+        ("the last is any b1, b2\n[19:53] B: lambda1*P(Y1=1) = nu*P(Y1=0)", "depends"),
+        ("it always works, lambda1*P(Y1=1) = nu*P(Y1=0)", "depends"),
+    ],
+)
+def test_values_that_were_only_mentioned_end_where_words_free_them(labels, lines, expected):
+    assert labels(None, f"{CHAT}[19:41] A: {lines}") == ["correct", expected]
+
+
+def test_a_line_with_a_label_is_no_condition_on_the_line_above():
+    [claim] = check(None, f"{CHAT}[19:12] A: plug in lambda1 = 1, lambda2 = 2, nu = 3").claims
+    assert claim.verdict == "correct"
+    assert "nu = 3" not in claim.statement
+
+
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [("\\begin{{tabular}}{{ll}}\n{}\\end{{tabular}}", "{} & ${}$ \\\\\n"), ("{}", "| {} | ${}$ |\n")],
+)
+def test_a_condition_in_a_table_binds_its_own_row_alone(labels, table, row):
+    first, second = r"\lambda_1 P(Y_1=1) = \nu P(Y_1=0)", r"\lambda_2 P(Y_2=1) = \nu P(Y_2=0)"
+    rows = [("$b_1>b_2$", first), ("$b_2>b_1$", second), ("none", second)]
+    text = table.format("".join(row.format(*each) for each in [("Case", "x"), *rows]))
+    assert labels(None, text) == ["tested", "tested", "depends"]

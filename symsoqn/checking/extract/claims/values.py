@@ -37,7 +37,6 @@ class ValueChooser:
         self._in_force, self._outline, self._family = in_force, document.prose.outline, document.family
         self._prose = document.prose
         self._values = [each for each in document.assumptions if each.is_value and each.lead is not Lead.CELL]
-        self._has_rates = any(each.topic is Topic.RATES for each in self._values)
 
     def weighed(
         self, forces: Forces, formula: Formula, subject: Subject, withdrawn: set[Topic | None]
@@ -46,10 +45,7 @@ class ValueChooser:
         is_general = Topic.SIZES in withdrawn or (
             subject.has_sizes and self._has_own_size_condition(forces, formula)
         )
-        # "In general" is about the sizes, unless there are rates for it to be about.
-        is_concrete = (
-            not subject.has_indices and not subject.has_sizes and (None not in withdrawn or self._has_rates)
-        )
+        is_concrete = not subject.has_indices and not subject.has_sizes and None not in withdrawn
         needed = {
             *[Topic.RATES] * (subject.has_values and Topic.RATES not in withdrawn),
             *[Topic.SIZES] * (not is_general and (subject.has_values or is_concrete)),

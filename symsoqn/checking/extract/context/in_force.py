@@ -124,7 +124,9 @@ class InForce:
                 if is_plain and is_removed and each not in own and _contradicts(withdrawal, each):
                     del forces[each]
                 else:
-                    forces[each] = min(forces[each], Force.LIKELY if each.is_value else Force.POSSIBLE)
+                    # Values stay likely, unless the words name what they free.
+                    is_kept = each.is_value and (not withdrawal.topic or each in own)
+                    forces[each] = min(forces[each], Force.LIKELY if is_kept else Force.POSSIBLE)
 
     def _supersede(self, forces: Forces, later: Assumption, offset: int) -> None:
         """A denial, or a new "let" behind some claims, may end an earlier assumption on the same names."""

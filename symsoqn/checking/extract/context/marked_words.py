@@ -29,7 +29,7 @@ from symsoqn.notation.names import family_of
 READ = "\x07"  # stands for a hypothesis, or for a phrase that is one
 DEFINITION = "\x08"  # stands for the definition of a name that is used
 
-_DIGITS = re.compile(r"([0-9]{1,9})([./][0-9]+)?(?=[\s$%,.;:)-]|\\[%)]|\Z)")
+_DIGITS = re.compile(r"(?<![0-9]:)([0-9]{1,9})([./][0-9]+)?(?!:[0-9])(?=[\s$%,.;:)-]|\\[%)]|\Z)")
 
 
 class Hedge(NamedTuple):
@@ -77,10 +77,19 @@ class MarkedWords:
             digits = word.text in (NUMBER, SYMBOL) and _DIGITS.match(self.document.source.text, word.offset)
             if phrase("doubting.numbering").fullmatch(before) or phrase("doubting.counted").match(after):
                 continue
-            if digits and any(each.is_english for each in words[:place]):
+            if (
+                digits
+                and any(each.is_english for each in words[:place])
+                and not self._is_title(words[place - 1])
+            ):
                 yield place, None if digits[2] else int(digits[1])
             elif number := number_of(word.text):
                 yield place, number
+
+    def _is_title(self, word: Word) -> bool:
+        """Whether a word may name what the number behind it numbers, as in "Round 1"."""
+        is_capital = self.document.source.text[word.offset].isupper()
+        return is_capital and not phrase("doubting.having", "binding.setting").fullmatch(word.text)
 
     def hedges_on_rates(self, span: Span) -> Iterator[Hedge]:
         """The hedges of words that may relate the rates, or switch one off. The test is wide, as computing

@@ -69,8 +69,8 @@ class SizeWords:
             if number is None or number > MAX_SIZE or str(number) in explained:
                 continue
             for name in self._counted_by(words, place) if is_led or not has_other_claim else ():
-                # A formula in these words, or behind them, has the last say. "One" is mostly a pronoun.
-                if name in pinned and (pinned[name][1] >= span[0] or (number == 1 and not is_led)):
+                # A formula in these words, or behind them, has the last say.
+                if name in pinned and (pinned[name][1] >= span[0] or _is_idle_one(words, place)):
                     continue
                 is_likely = not has_other_claim and self._is_change(name, number, pinned, is_led=is_led)
                 yield _Guess(
@@ -98,3 +98,9 @@ class SizeWords:
             yield from (_Guess(f"{left} > {right}", start) for left, right in permutations(names, 2))
         for start, _ in spans_of(words, "doubting.at_zero") if not self._family.least_size else ():
             yield from (_Guess(f"{name} = 0", start) for name in names)
+
+
+def _is_idle_one(words: Sequence[Word], place: int) -> bool:
+    """Whether "one" stands as in "an earlier one" or "at one point", and not as in "there is one"."""
+    before = joined(words[max(place - 2, 0) : place])
+    return words[place].text == "one" and not phrase("doubting.having", "doubting.being").search(before)
