@@ -44,6 +44,10 @@ def workers(jobs: int) -> Iterator[Executor | None]:
     from concurrent.futures import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(min(jobs, MAX_WINDOWS_JOBS) if IS_WINDOWS else jobs, initializer=_start_worker)
+    # An error that a signal raises during a fork is lost. So the workers start while a signal simply ends
+    # this process, and they with it.
+    with computing():
+        pool.submit(int).result()
     with pool, progress():
         try:
             yield pool
