@@ -1,6 +1,6 @@
 """Conditions on the rates: the equations that they make, and the model in which those hold."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache, partial
 from itertools import pairwise
 
@@ -141,7 +141,7 @@ def _values(nodes: Iterable[Node], model: Model) -> Substitution | None:
     """The values of the model's symbols at which all conditions can hold, or None if there are none."""
     names, nodes = _meanings(model), list(nodes)
     pairs = [(a.xreplace(names), b.xreplace(names)) for node in nodes for a, b in equations(node, model)]
-    if (values := _solved(pairs, model.symbols)) is None:
+    if (values := _solved((*pairs,), model.symbols)) is None:
         return None
     orders = (each.xreplace(values) for node in nodes for each in inequalities(node, model))
     return None if sympy.false in orders else values
@@ -188,7 +188,8 @@ def _symbols(node: Node, model: Model) -> set[sympy.Symbol]:
     return {symbol for each in (*gaps, *inequalities(node, model)) for symbol in each.free_symbols}
 
 
-def _solved(pairs: Sequence[Pair], own: Container[sympy.Symbol]) -> Substitution | None:
+@lru_cache(maxsize=10_000)
+def _solved(pairs: tuple[Pair, ...], own: tuple[sympy.Symbol, ...]) -> Substitution | None:
     """None if they contradict each other."""
     values: Substitution = {}
     for left, right in pairs:
