@@ -18,8 +18,6 @@ from symsoqn.checking.statements.parts import names_in
 MAX_LATER_VALUES = 8
 MAX_SEARCHED = 5_000  # characters, for words that may end the values
 
-_PLAINLY_SET = (Lead.COMMENT, Lead.HEADING, Lead.THROUGHOUT, Lead.LET, Lead.BARE)
-
 
 @dataclass(frozen=True)
 class Subject:

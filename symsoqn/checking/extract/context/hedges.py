@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 
 import sympy
 
-from symsoqn.checking.extract.context.assumptions import scopes_of
 from symsoqn.checking.extract.context.clauses import denies, hedges_at_the_ends, hedges_of_sentence
 from symsoqn.checking.extract.context.marked_words import Hedge, MarkedWords
 from symsoqn.checking.extract.context.size_words import SizeWords
@@ -32,10 +31,7 @@ class Hedges:
         self._own = lru_cache(100)(lambda span: [*hedges_of_sentence(words, span)])
         self._earlier = lru_cache(100)(lambda span, settled: [*suppositions.around(span, settled)])
         self._setting, self._size_words = lru_cache(100)(suppositions.setting), SizeWords(words)
-        self._scopes, self._setters = (
-            scopes_of(document),
-            [each for each in document.formulas if each.may_set],
-        )
+        self._setters = [each for each in document.formulas if each.may_set]
 
     def guessed_sizes(self, formula: Formula, statement: Statement) -> list[Doubt]:
         """The conditions on the sizes that the words round a claim may stand for."""
@@ -46,12 +42,9 @@ class Hedges:
 
     def guessed_values(self, formula: Formula, settled: int) -> list[Doubt]:
         """The values that the last claim such as ρ = 2 sets, unless it follows from those before it."""
-        document, scopes = self._document, self._scopes
+        document, scopes = self._document, self._suppositions.scopes
         last = next((each for each in reversed(self._setters) if each.offset <= formula.offset), None)
-        if last is None or not any(
-            each.start <= formula.offset < each.last_end
-            for each in document.prose.outline.around(last.offset)[:1]
-        ):
+        if last is None or formula.offset >= document.prose.outline.around(last.offset)[0].last_end:
             return []
         words = joined(document.prose.before(last.span[0]))
         is_new = scopes.claims_in(settled, last.offset) and not phrase("doubting.conclusion").search(words)

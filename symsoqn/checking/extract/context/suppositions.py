@@ -42,7 +42,7 @@ class Suppositions:
 
     def __init__(self, words: MarkedWords) -> None:
         self._words, self._document, self._outline = words, words.document, words.document.prose.outline
-        self._fresh, self._scopes = fresh_starts(self._document), scopes_of(self._document)
+        self._fresh, self.scopes = fresh_starts(self._document), scopes_of(self._document)
         self._of_sentence = lru_cache(10_000)(lambda span, is_near: [*self._supposed(span, is_near)])
         self._formulas = {each.span[0]: each for each in self._document.formulas}
         self._has_all_rates = not self._document.model.symbols
@@ -152,7 +152,7 @@ class Suppositions:
         words = self._words.of(span)
         text = joined(words)
         # Words before all claims, or right behind the values, most likely describe those values.
-        is_first = not self._scopes.claims_in(settled, span[0]) and (
+        is_first = not self.scopes.claims_in(settled, span[0]) and (
             not settled or self._outline.block(span[0])[0] <= settled
         )
         is_turn = bool(phrase("doubting.turning").search(text))
@@ -188,7 +188,7 @@ class Suppositions:
         rest = joined(supposed)
         names_something = DEFINITION in rest or phrase("doubting.naming").search(rest)
         # At the head of a file the model is described, in any words. Later, a supposition is about a case.
-        is_a_case = (is_near or self._scopes.claims_in(0, span[0])) and READ not in rest
+        is_a_case = (is_near or self.scopes.claims_in(0, span[0])) and READ not in rest
         is_restricted = phrase("doubting.restricting").search(phrase("doubting.describing").sub("", rest))
         is_unread = is_restricted or (is_a_case and any(each.is_english for each in unknown(supposed)))
         if self._has_lost_condition(supposed) or (is_unread and not names_something):
@@ -255,7 +255,7 @@ class Suppositions:
                     "doubting.reusing"
                 ).search(text):
                     yield Hedge(span, Grade.LIKELY)
-                elif is_renamed and self._scopes.claims_in(first, span[0]):
+                elif is_renamed and self.scopes.claims_in(first, span[0]):
                     yield Hedge(span, Grade.MAYBE)
 
 
