@@ -138,7 +138,8 @@ class NetworkFamily(ModelFamily):
         merged = {name: value for facts in stated for name, value in facts.items()}
         found = (base_stock_in(facts) for facts in (merged, *stated) if facts.keys() & {"J", "b2"})
         counts = [len(each) for each in (self.given_sizes, *found) if each]
-        counts += [] if self.given_sizes else [int(facts["J"]) for facts in stated if "J" in facts]
+        if not self.given_sizes:  # a J that is only mentioned must not widen the sample past the names
+            counts += [min(int(facts["J"]), _locations_named(names)) for facts in stated if "J" in facts]
         locations = max(counts, default=0) or _locations_named(names)
         base_stock = self.given_sizes if len(self.given_sizes or ()) == locations else (1,) * locations
         yield base_stock, {name: "yes" for facts in stated for name, value in facts.items() if value == "yes"}
