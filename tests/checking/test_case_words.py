@@ -190,3 +190,15 @@ def test_a_condition_in_a_table_binds_its_own_row_alone(labels, table, row):
     rows = [("$b_1>b_2$", first), ("$b_2>b_1$", second), ("none", second)]
     text = table.format("".join(row.format(*each) for each in [("Case", "x"), *rows]))
     assert labels(None, text) == ["tested", "tested", "depends"]
+
+
+@pytest.mark.parametrize("count", [4, 500])
+def test_a_number_of_locations_that_is_only_mentioned_changes_no_model(labels, count):
+    text = f"Let b1 = b2 = 1. Then nu theta(0,1) = lambda1 theta(1,1).\n\nLater we may try J = {count}."
+    assert labels(None, text) == ["correct"]
+
+
+def test_a_common_base_stock_takes_no_number_of_locations_from_elsewhere(labels):
+    text = "Let b = 1. Then (lambda1 + lambda2) P(Y1 = 1, Y2 = 1) = nu P(Y1 + Y2 = 1)."
+    assert labels(None, text) == ["correct"]
+    assert labels(None, f"{text}\n\nLater we may try J = 3.") == ["depends"]

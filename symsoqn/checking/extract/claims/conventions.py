@@ -122,9 +122,15 @@ def with_width(document: Document, formula: Formula, statement: Statement) -> St
     if not name or name in hypotheses.facts or family.given_sizes:
         return statement
     widths = widths_of(statement, family, document.width)
-    if hypotheses.member(family):
-        widths = [document.width] if not hypotheses.facts.keys() - {"b"} else widths_of(statement, family)
     longest = max((len(each.arguments) for each in probabilities_in(statement.relation)), default=0)
+    if hypotheses.member(family):
+        is_common = not hypotheses.facts.keys() - {"b"}
+        widths = [document.width] if is_common else widths_of(statement, family)
+        if is_common and longest != document.width != 2:
+            # Nothing binds the number of locations that the text gives elsewhere.
+            other = condition_at(f"{name} = {document.width}", formula.offset)
+            widths = widths_of(statement, family)[:1]
+            statement = _with(statement, doubts=(Doubt(Grade.LIKELY, formula.offset, (other,)),))
     if widths == [longest - 1] and not hypotheses.member(family):
         # A state's last entry is taken for the open orders, but may be the stock of one more location.
         # With the orders, all states of a network have the same total.
