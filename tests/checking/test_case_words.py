@@ -202,3 +202,9 @@ def test_a_common_base_stock_takes_no_number_of_locations_from_elsewhere(labels)
     text = "Let b = 1. Then (lambda1 + lambda2) P(Y1 = 1, Y2 = 1) = nu P(Y1 + Y2 = 1)."
     assert labels(None, text) == ["correct"]
     assert labels(None, f"{text}\n\nLater we may try J = 3.") == ["depends"]
+
+
+@pytest.mark.parametrize("link", ["\n\nIn that case ", " Also "])
+def test_a_change_in_words_goes_on_to_the_next_claim(labels, link):
+    text = f"{FOUR}With a second repairer pi(0) = 1/5.{link}pi(0) = 2/21."
+    assert labels("repair", text) == ["correct", "depends", "depends"]

@@ -98,6 +98,11 @@ class Suppositions:
                     joined(words).replace(NUMBER, "1")
                 ):
                     yield Hedge(span, Grade.MAYBE, only_if_numbers=True)
+            goes_on = (is_resumed and not place) or span[1] > self._outline.paragraph(sentence[1] - 1)[0]
+            if goes_on and span[0] >= settled and CLAIM in joined(words):
+                # What likely changes one claim's model changes it for the claims that go on from there.
+                own = hedges_of_sentence(self._words, span)
+                yield from (each for each in own if each.grade is Grade.LIKELY and each.only_if_numbers)
             if (
                 is_resumed
                 and not place
