@@ -208,3 +208,9 @@ def test_a_common_base_stock_takes_no_number_of_locations_from_elsewhere(labels)
 def test_a_change_in_words_goes_on_to_the_next_claim(labels, link):
     text = f"{FOUR}With a second repairer pi(0) = 1/5.{link}pi(0) = 2/21."
     assert labels("repair", text) == ["correct", "depends", "depends"]
+
+
+@pytest.mark.parametrize("lead", ["With c = 1 we get", "Let c = 1. Then"])
+def test_values_under_one_title_make_no_claim_under_the_next_correct(labels, lead):
+    text = f"**Small.** {lead} p(0) + p(1) = 1.\n\n**Large.** Also p(0) + p(1) = 1."
+    assert labels("loss", text) == ["correct", "depends"]

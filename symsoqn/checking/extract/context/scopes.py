@@ -47,6 +47,8 @@ class Scopes:
         )
         section = next(each for each in containers if each.kind in (Part.SECTION, Part.EXAMPLE))
         near = max(prepared.last_end, containers[1].end if inner.kind is Part.ITEM else 0)
+        # A likely value binds a claim that needs one, so it must not be likely behind the next title.
+        likely_end = prepared.end if is_value and prepared.kind is Part.SECTION else prepared.last_end
         follows_claim = bool(self.claims_in(start, offset))
         earlier = self.claims_in(self._outline.sentence(max(start - 3, 0))[0] - 200, start)[-1:]
         if (
@@ -78,7 +80,7 @@ class Scopes:
                     else Scope(offset, inner.end, everything)
                 )
             is_lasting = is_value or (inner.kind is Part.SECTION and not in_example)
-            return Scope(offset, inner.end, prepared.last_end, everything if is_lasting else section.last_end)
+            return Scope(offset, inner.end, likely_end, everything if is_lasting else section.last_end)
         if lead in (Lead.DENIED, Lead.EXCEPT):
             return Scope(offset, 0)
         if lead is Lead.HINT:
@@ -93,11 +95,7 @@ class Scopes:
         )
         sure = self._up_to_a_new_sentence(offset, sure)
         if is_value or topic is Topic.OPTION:
-            likely = (
-                prepared.last_end
-                if is_value or (not (own or follows_claim) and lead is Lead.CONDITION)
-                else 0
-            )
+            likely = likely_end if is_value or (not (own or follows_claim) and lead is Lead.CONDITION) else 0
             return Scope(offset, sure, likely, everything if is_value else near)
         return Scope(offset, sure, 0, near)
 
