@@ -7,11 +7,15 @@ from collections.abc import Callable
 from functools import cache, reduce
 from math import floor, log10, prod
 
+import flint
 import sympy
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq, fmpq_poly, fmpz
 
 from symsoqn.algebra.decimals import with_point
+from symsoqn.algebra.eventual import LargeValues
 from symsoqn.errors import InputError, shortened
+
+MAX_SERIES_TERMS = 100_000  # that are added one by one
 
 _FUNCTIONS: dict[type, Callable[..., arb]] = {
     sympy.Add: lambda *values: sum(values, arb(0)),
@@ -49,11 +53,44 @@ def ball_of(expression: sympy.Expr | int | fmpq) -> arb:
         return arb(expression)
     if expression.is_Rational:
         return arb(fmpq(expression.p, expression.q))
+    if isinstance(expression, sympy.Sum) and (total := _series(expression)) is not None:
+        return total
     if (function := ball_function(expression)) is None:
         raise InputError(
             f"No digits can be proved for {shortened(expression)}. Use the exact form, with --digits."
         )
     return function(*map(ball_of, expression.args))
+
+
+def _series(series: sympy.Sum) -> arb | None:
+    """An infinite series of positive terms whose ratio is rational and tends to less than 1; else None.
+
+    Once the ratio stays below q, the rest is at most the last term over 1 − q."""
+    (index, first, last), term = series.limits[0], series.function
+    products = term.atoms(sympy.Product)
+    plain = term.xreplace(dict.fromkeys(products, sympy.S.One))
+    if last is not sympy.oo or not products <= set(sympy.Mul.make_args(term)):
+        return None
+    factors = (each.function.subs(each.variables[0], index + 1) for each in products)
+    ratio = sympy.cancel(sympy.combsimp(plain.subs(index, index + 1) / plain) * sympy.Mul(*factors))
+    first += term.subs(index, first).doit() == 0
+    order = LargeValues({index: int(first)})
+    if not order.holds(">", ratio) or order.least[index] > first:
+        return None
+    bound = (sympy.limit(ratio, index, sympy.oo) + 1) / 2
+    if not (bound < 1 and order.holds("<=", ratio - bound)):
+        return None
+    top, bottom = (
+        fmpq_poly([fmpq(each.p, each.q) for each in reversed(sympy.Poly(part, index).all_coeffs())])
+        for part in sympy.fraction(ratio)
+    )
+    total, current = arb(0), ball_of(term.subs(index, first).doit())
+    for n in range(int(first), int(first) + MAX_SERIES_TERMS):
+        rest = current / (1 - ball_of(bound))
+        if n >= order.least[index] and rest < total * arb(2) ** -flint.ctx.prec:
+            return total + rest.union(arb(0))
+        total, current = total + current, current * (top(n) / bottom(n))
+    return None
 
 
 class Rounding:

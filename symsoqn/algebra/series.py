@@ -10,14 +10,13 @@ import flint
 import sympy
 from flint import arb, fmpq
 
-from symsoqn.algebra.balls import ball_function
+from symsoqn.algebra.balls import MAX_SERIES_TERMS, ball_function
 from symsoqn.algebra.decimals import power_of_ten
 from symsoqn.algebra.precision import bits_for, midpoint, working_precision
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.algebra.vanishing import vanishes
 from symsoqn.errors import InputError, LimitError, shortened
 
-MAX_SERIES_TERMS = 100_000
 MAX_DOUBLINGS = 7
 
 
