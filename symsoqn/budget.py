@@ -65,6 +65,13 @@ NETWORK_STATES = Limit(2_000_000, can_be_lifted=False)  # of a network
 EXPLORED_STATES = Limit(1_000_000, can_be_lifted=False)  # of a chain from a file or from rules
 MATRIX_STATES = Limit(2_500, can_be_lifted=False)  # of a generator as a SymPy matrix
 
+# Chains with unbounded queues.
+LOW_STATES = Limit(200_000)  # below the lengths from which the rules, or a reward, no longer change
+SYMBOLIC_PHASES = Limit(12)  # of a matrix-geometric form with symbols
+EXACT_PHASES = Limit(40)  # of one with numbers; with more, the answer is in decimals
+DECIMAL_PHASES = Limit(1_500)  # of one in decimals
+BALL_PHASES = Limit(150)  # of one whose digits floats cannot find, and of a derivative in decimals
+
 # Exact answers. The amounts are the estimates of recursion/estimates/limits.py.
 EXACT_STATES = Limit(100_000)  # in any exact form
 EXPANDED_BYTES = Limit(5 * 10**9)  # of all weights
@@ -85,4 +92,5 @@ DIAGONAL_STATES = Limit(100_000_000)  # of the largest networks of all diagonals
 DIGIT_BYTES = Limit(2 * 10**9)  # of all numbers that are held at once
 
 # Output.
+LISTED_CELLS = Limit(5_000)  # the kinds of states of an unbounded queue whose equations are listed
 REPORT_PAGES = Limit(300)  # of an appendix

@@ -1,4 +1,4 @@
-"""`Chain`: a finite Markov chain in continuous time, with exact rates."""
+"""`Chain`: a Markov chain in continuous time, with exact rates."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ from symsoqn.model.rates import Rate
 from symsoqn.model.rules.explored import ExploredModel
 from symsoqn.model.rules.python_rules import model_from_rules
 from symsoqn.model.symbols import substitution
+from symsoqn.model.unbounded.model import UnboundedModel, unbounded
 from symsoqn.notation.symbol_names import plainly_named
 from symsoqn.storage import Data, Stored
 
@@ -97,6 +98,7 @@ class Chain(Stored, Frozen, public=True):
         *,
         rewards: Mapping[str, Callable[[Any], Rate]] | None = None,
         labels: Mapping[str, Callable[[Any], bool]] | None = None,
+        unbounded: Sequence[str] | str = (),
     ) -> Chain:
         """The chain of all the states that can be reached from one.
 
@@ -113,6 +115,9 @@ class Chain(Stored, Frozen, public=True):
             Their names, for formulas and for `marginal`. The functions then get named tuples.
         rewards, labels
             Functions of the state by name, whose means and probabilities `measures` gives.
+        unbounded
+            The coordinates that are queues without a bound. The functions then also get a letter for each,
+            with which they may calculate, and which they may compare with constants.
 
         Examples
         --------
@@ -125,7 +130,7 @@ class Chain(Stored, Frozen, public=True):
         >>> solve(Chain.from_rules({"n": 0}, moves)).probability("n = 2")
         a**2/(a**2 + 2*a + 2)
         """
-        return Chain(model_from_rules(start, moves, coordinates, rewards or {}, labels or {}))
+        return Chain(model_from_rules(start, moves, coordinates, rewards or {}, labels or {}, unbounded))
 
     @property
     def states(self) -> tuple[State, ...]:
@@ -199,6 +204,10 @@ class Chain(Stored, Frozen, public=True):
 
     def __repr__(self) -> str:
         model = self._view
+        if infinite := unbounded(model):
+            return (
+                f"<Chain of {model.description.subject}, with no bound on {', '.join(infinite.queue_names)}>"
+            )
         start = (
             f", in the long run from {model.description.state(model.initial_states[0])}"
             if model.closed_classes
@@ -208,10 +217,12 @@ class Chain(Stored, Frozen, public=True):
         return f"<Chain of {model.size} states and {count} transitions{start}>"
 
     def _repr_latex_(self) -> str | None:
-        return f"$Q = {sympy.latex(plainly_named(self.generator()))}$" if self._view.size <= 12 else None
+        is_small = not unbounded(self._view) and self._view.size <= 12
+        return f"$Q = {sympy.latex(plainly_named(self.generator()))}$" if is_small else None
 
     def _data(self) -> Data:
-        return self._view.data if isinstance(self._view, ListedModel) else {"rates": self._view.outgoing}
+        model = self._view
+        return model.data if isinstance(model, ListedModel | UnboundedModel) else {"rates": model.outgoing}
 
     def _restore(self, data: Data) -> None:
         model: Model
@@ -219,6 +230,8 @@ class Chain(Stored, Frozen, public=True):
             from symsoqn.model.rules.model_file import ModelFile
 
             model = ModelFile(**data).model()
+        elif "moves" in data:
+            model = UnboundedModel.from_data(data)
         elif "names" in data:
             model = ExploredModel.from_data(data)
         else:

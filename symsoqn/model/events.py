@@ -6,11 +6,16 @@ from contextlib import suppress
 from typing import Any
 
 from symsoqn.errors import FormulaError, FormulaLimitError, InputError, formula_error, shortened, suggestion
-from symsoqn.model.interface import Defined, Model, State
+from symsoqn.model.interface import Model, State
+from symsoqn.model.symbols import OwnSymbols
+from symsoqn.model.unbounded.model import UnboundedModel
+from symsoqn.model.unbounded.python_letters import called, without_length
+from symsoqn.model.unbounded.space import GenericState, StateTable, tabulated
 from symsoqn.notation import tree
 from symsoqn.notation.conditions import comparisons_in, is_conjunction, is_event
-from symsoqn.notation.interpreter import Indices, Interpreter, is_difference
-from symsoqn.notation.operations import COUNTING_FUNCTIONS, FUNCTIONS, Undefined, exact_value
+from symsoqn.notation.interpreter import Indices, is_difference
+from symsoqn.notation.letters import LetterInterpreter, Order
+from symsoqn.notation.operations import COUNTING_FUNCTIONS, FUNCTIONS, Undefined, exact_value, from_sympy
 from symsoqn.notation.tree import Node
 
 Lookup = Callable[[str], Any]  # gives the value of a name
@@ -29,11 +34,14 @@ def _require_known(name: tree.Name, known: Collection[str]) -> None:
         )
 
 
-class _EventInterpreter(Interpreter):
+class _EventInterpreter(LetterInterpreter):
     """Evaluates a formula whose names are among `known`, and get their values from `lookup`."""
 
-    def __init__(self, lookup: Lookup, known: Collection[str], truths: frozenset[str]) -> None:
+    def __init__(
+        self, lookup: Lookup, known: Collection[str], truths: frozenset[str], order: Order | None
+    ) -> None:
         self._lookup = lookup
+        self.order = order
         self._known = known
         self.truths = truths
 
@@ -162,9 +170,11 @@ def _read(text: str, known: Collection[str], truths: frozenset[str], event: bool
 
 def read_formula(
     text: str, known: Collection[str], truths: Container[str], *, event: bool
-) -> Callable[[Lookup, Callable[[], str]], Any]:
+) -> Callable[..., Any]:
     """A function that gives the formula's exact value from those of its names; an event's is 1 or 0. Its
-    second argument says where that is, for an error. `truths` are the names that are true or false."""
+    second argument says where that is, for an error, and a third may decide on letters.
+
+    `truths` are the names that are true or false."""
     known_truths = frozenset(name for name in known if name in truths)
 
     def quoted(reason: object, offset: int, cause: Exception) -> FormulaError:
@@ -175,8 +185,8 @@ def read_formula(
     except FormulaError as error:
         raise quoted(error, error.offset, error) from None
 
-    def value(lookup: Lookup, place: Callable[[], str]) -> Any:
-        interpreter = _EventInterpreter(lookup, known, known_truths)
+    def value(lookup: Lookup, place: Callable[[], str], order: Order | None = None) -> Any:
+        interpreter = _EventInterpreter(lookup, known, known_truths, order)
         try:
             return interpreter.truth_value(node, {}) if event else interpreter.of(node, {})
         except Undefined as error:
@@ -189,7 +199,9 @@ def read_formula(
 
 def state_function(text: str, model: Model, *, event: bool) -> Callable[[State], Any]:
     """The function of the state that a formula describes. The formula may name the model's variables,
-    whatever else the model defines in a state, and its rates; a name is looked up in that order."""
+    whatever else the model defines in a state, and its rates; a name is looked up in that order.
+
+    For a model with unbounded queues it takes a `GenericState`, as that model's definitions do."""
     variables, defined = model.variables(model.anchor), model.vocabulary.definitions
     rates: Mapping[str, Any] = {}
     if not variables and not defined:
@@ -206,20 +218,34 @@ def state_function(text: str, model: Model, *, event: bool) -> Callable[[State],
     }
     # Tables and appendices call the coordinates k1, k2, ..., so an event may too.
     entries = {
-        each.name: Defined(lambda state, name=each.variable: model.variables(state)[name], False)  # type: ignore[misc]
+        each.name: each.variable
         for each in model.coordinates
-        if each.variable in variables and each.name not in rates
+        if each.variable in variables and each.name not in rates and each.name not in defined
     }
-    defined = entries | dict(defined)
-    formula = read_formula(text, {**rates, **defined, **variables}, truths, event=event)
+    formula = read_formula(text, {**rates, **entries, **defined, **variables}, truths, event=event)
 
-    def value(state: State) -> Any:
+    def value(given: State) -> Any:
+        state, order = (given.state, given.order) if isinstance(given, GenericState) else (given, None)
         own = model.variables(state)
-        return formula(
-            lambda name: (
-                own[name] if name in own else defined[name].of(state) if name in defined else rates[name]
-            ),
-            lambda: f"the state {model.description.state(state)}",
-        )
+
+        def lookup(name: str) -> Any:
+            if name in own or name in entries:
+                return own[name if name in own else entries[name]]
+            return defined[name].of(given) if name in defined else rates[name]
+
+        return formula(lookup, lambda: f"the state {model.description.state(state)}", order)
 
     return value
+
+
+def table_over_queues(function: Any, name: str, model: UnboundedModel, *, event: bool) -> StateTable[Any]:
+    """A formula or a Python function of the state, in all states of a model with unbounded queues."""
+    if not callable(function):
+        return tabulated(model.space, state_function(str(function), model, event=event))
+    own = OwnSymbols(model.symbols)
+
+    def value(state: State) -> Any:
+        given = without_length(function(state))
+        return int(bool(given)) if event or isinstance(given, bool) else from_sympy(own.exact(given, name))
+
+    return tabulated(model.space, lambda generic: called(value, generic, f"The function {name}"))

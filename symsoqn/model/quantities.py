@@ -7,6 +7,8 @@ from typing import Any, Protocol
 import sympy
 from flint import fmpq
 
+from symsoqn.notation.writing.latex import Latex, escaped, is_printable
+
 Key = tuple[str, int | None, str]  # a quantity's part, location and name
 Table = dict[Any, Any]  # an int, an fmpq or a SymPy expression for each state
 
@@ -53,6 +55,18 @@ class Quantity:
 def mean_of(reward: Reward) -> Callable[[Means], Any]:
     """The `value` function of a quantity that is simply the mean of this reward."""
     return lambda means: means.mean(reward)
+
+
+def mean_symbol(variable: str, place: int) -> str:
+    """The LaTeX for the mean of a variable. Its `place` stands in for a name that cannot be printed."""
+    return f"E[{Latex().symbol(variable) if is_printable(variable) else f'k_{{{place}}}'}]"
+
+
+def reward_symbol(part: str, name: str, place: int) -> str:
+    """The same for a reward, or for the probability of a label."""
+    words = escaped(name.replace("_", " ")) if is_printable(name) else str(place)
+    text = rf"\text{{{'reward ' * (part == 'rewards' and words.isdigit())}{words}}}"
+    return f"P({text})" if part == "labels" else text
 
 
 def mean_of_table(part: str, name: str, latex: str, table: Table) -> Quantity:

@@ -7,12 +7,14 @@ from functools import cached_property, lru_cache
 
 import sympy
 
+from symsoqn.algebra.linear import differences
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import Frozen
 from symsoqn.model.queueing.service import QUEUE_LENGTH, ServiceRate, head_and_tail, positive_stand_ins
 from symsoqn.model.symbols import symbols_of
 
 _INDEX = sympy.Symbol("ell", integer=True, positive=True)
+_Z = sympy.Dummy("z", positive=True)
 # The queue length in ξ(n) and in sums. Unlike QUEUE_LENGTH, SymPy knows it to be a whole number.
 LENGTH = sympy.Symbol("n", integer=True, nonnegative=True)
 
@@ -35,6 +37,11 @@ class QueueLaw(Frozen):
         self._set(
             location=location, arrival_rate=arrival_rate, service_rate=service_rate, head=head, _tail=tail
         )
+
+    @property
+    def tail_ratio(self) -> sympy.Expr:
+        """ξ(n)/ξ(n − 1) for all n past the head, as a formula in `QUEUE_LENGTH`."""
+        return self.arrival_rate / self._tail
 
     @property
     def symbols(self) -> tuple[sympy.Symbol, ...]:
@@ -95,6 +102,26 @@ class QueueLaw(Frozen):
             return weight
         return weight * sympy.Product(1 / shape.subs(QUEUE_LENGTH, _INDEX), (_INDEX, start + 1, length))
 
+    def tail_sum(self, start: int, power: int) -> sympy.Expr:
+        """Σ n^power · ξ̃(n) over all n from `start` on, if the queue is ergodic."""
+        first, ratio = max(start, len(self.head)), self.tail_ratio
+        if not ratio.has(QUEUE_LENGTH):
+            terms = enumerate(differences(first, 1, power))
+            tail = self.tail_weight(sympy.S(first)) * sum(
+                c * ratio**r / (1 - ratio) ** (r + 1) for r, c in terms
+            )
+            return sum((n**power * self.product(n) for n in range(start, first)), tail)
+        whole = self._series(LENGTH**power)
+        if (generating := self._generating) is not None:
+            for _ in range(power):
+                generating = _Z * generating.diff(_Z)
+            closed = generating.subs(_Z, 1)
+            # Balls can enclose exp, log and the series itself, but not erf.
+            is_plain = all(isinstance(each, sympy.exp | sympy.log) for each in closed.atoms(sympy.Function))
+            if is_plain and not closed.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+                whole = closed
+        return whole - sum(n**power * self.product(n) for n in range(start))
+
     def _weight(self, length: sympy.Expr) -> sympy.Expr:
         cases = [(self.product(index), sympy.Eq(length, index)) for index in range(len(self.head))]
         return sympy.Piecewise(*cases, (self.tail_weight(length), True))
@@ -108,14 +135,21 @@ class QueueLaw(Frozen):
         return head + sympy.Sum(factor * self.tail_weight(LENGTH), (LENGTH, start, sympy.oo))
 
     @cached_property
+    def _generating(self) -> sympy.Expr | None:
+        """The generating function Σ ξ̃(n) zⁿ, if it has a closed form."""
+        start = len(self.head)
+        tail = _tail_sum(self.arrival_rate * _Z, self._tail.subs(QUEUE_LENGTH, QUEUE_LENGTH + start))
+        if tail is None:
+            return None
+        head = sympy.Add(*(self.product(index) * _Z**index for index in range(start)))
+        return head + self.product(start) * _Z**start * tail
+
+    @cached_property
     def _moments(self) -> tuple[sympy.Expr, sympy.Expr]:
-        """Σ ξ̃(n) and Σ n ξ̃(n), both from the generating function Σ ξ̃(n) zⁿ."""
+        """Σ ξ̃(n) and Σ n ξ̃(n)."""
         self.require_ergodic()
-        start, z = len(self.head), sympy.Dummy("z", positive=True)
-        tail = _tail_sum(self.arrival_rate * z, self._tail.subs(QUEUE_LENGTH, QUEUE_LENGTH + start))
-        if tail is not None:
-            head = sympy.Add(*(self.product(index) * z**index for index in range(start)))
-            generating = head + self.product(start) * z**start * tail
+        z = _Z
+        if (generating := self._generating) is not None:
             total, first = generating.subs(z, 1), generating.diff(z).subs(z, 1)
             if not (total + first).has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
                 return _factored(total), first

@@ -13,11 +13,10 @@ from symsoqn.model.columns import Column, mean_of_column
 from symsoqn.model.interface import Coordinate, Defined, Description, Move, Rates, State, Vocabulary
 from symsoqn.model.listed import ListedModel, coordinate_value
 from symsoqn.model.move_table import HasMoveTable, MoveTable
-from symsoqn.model.quantities import Quantity
+from symsoqn.model.quantities import Quantity, mean_symbol, reward_symbol
 from symsoqn.model.symbols import symbols_of
 from symsoqn.notation.operations import from_sympy, in_sympy
 from symsoqn.notation.symbol_names import name_of, plain_name
-from symsoqn.notation.writing.latex import Latex, escaped, is_printable
 
 Actions = Mapping[tuple[State, State], str]  # the names of the moves that have one, by source and target
 
@@ -189,11 +188,10 @@ class ExploredModel(ListedModel, HasMoveTable):
             column = list(map(coordinate.of, self.states))
             if set(map(type, column)) != {int}:
                 column = list(map(coordinate_value, column))
-            letter = (
-                Latex().symbol(coordinate.variable) if is_printable(coordinate.variable) else f"k_{{{place}}}"
-            )
             name = coordinate.name if self.names else coordinate.variable
-            return mean_of_column("means", name, f"E[{letter}]", column, self.move_table)
+            return mean_of_column(
+                "means", name, mean_symbol(coordinate.variable, place), column, self.move_table
+            )
 
         means = [
             mean(each, place)
@@ -201,13 +199,7 @@ class ExploredModel(ListedModel, HasMoveTable):
             if each.variable in self._numeric
         ]
         named = [
-            mean_of_column(part, name, _in_latex(part, name, place), column, self.move_table)
+            mean_of_column(part, name, reward_symbol(part, name, place), column, self.move_table)
             for place, ((part, name), column) in enumerate(self.columns.items(), 1)
         ]
         return (*named, *means)
-
-
-def _in_latex(part: str, name: str, place: int) -> str:
-    words = escaped(name.replace("_", " ")) if is_printable(name) else str(place)
-    text = rf"\text{{{'reward ' * (part == 'rewards' and words.isdigit())}{words}}}"
-    return f"P({text})" if part == "labels" else text

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Self
@@ -14,6 +14,7 @@ from typing import Any, Self
 import sympy
 from flint import fmpq
 
+from symsoqn.algebra.eventual import LargeValues
 from symsoqn.collector import collector_paused
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
 from symsoqn.model.columns import Column
@@ -25,8 +26,10 @@ from symsoqn.model.rules.explored import ExploredModel
 from symsoqn.model.rules.expressions import Compiled, NoValue
 from symsoqn.model.rules.program import program_of
 from symsoqn.model.rules.search import TooManyStates, explored
+from symsoqn.model.rules.semantics.letters import LetterRules
 from symsoqn.model.rules.semantics.memo import remembered_by_values
 from symsoqn.model.rules.semantics.moves import Commands
+from symsoqn.model.rules.semantics.queues import FileQueues
 from symsoqn.model.rules.semantics.rewards import label_values, reward_values
 from symsoqn.model.rules.semantics.space import StateSpace
 from symsoqn.model.rules.syntax import (
@@ -35,9 +38,13 @@ from symsoqn.model.rules.syntax import (
     Program,
     line_and_column,
 )
+from symsoqn.model.symbols import symbols_of
+from symsoqn.model.unbounded.exploring import explored_rules
+from symsoqn.model.unbounded.model import Function, UnboundedModel, unbounded
+from symsoqn.model.unbounded.space import GenericState
 from symsoqn.notation import tree
 from symsoqn.notation.names import python_name
-from symsoqn.notation.operations import in_sympy
+from symsoqn.notation.operations import exact_value, in_sympy
 from symsoqn.notation.reading.decoding import decode, normalised, read_bytes
 from symsoqn.notation.symbol_names import name_of, plain_name
 
@@ -86,7 +93,7 @@ class ModelFile:
         return ModelFile(Path(name).name, text)
 
     @contextmanager
-    def _named_in_errors(self) -> Iterator[None]:
+    def named_in_errors(self) -> Iterator[None]:
         """Puts the file's name, the line and the column before the message of a `ModelError`."""
         try:
             yield
@@ -98,7 +105,7 @@ class ModelFile:
     @property
     def program(self) -> Program:
         """The parsed file."""
-        with self._named_in_errors():
+        with self.named_in_errors():
             return program_of(self.text)
 
     def at(self, values: Mapping[str, Any]) -> ModelFile:
@@ -115,53 +122,53 @@ class ModelFile:
             if each.kind == "int" and each.value is None and name not in self.given
         ]
 
+    @property
+    def has_open_ranges(self) -> bool:
+        """Whether a whole-number variable has no range, and so may be an unbounded queue."""
+        return any(each.kind == "int" and not each.bounds for each in self.program.variables.values())
+
     def values(self) -> dict[str, Any]:
         """The values of all its constants."""
-        with self._named_in_errors():
+        with self.named_in_errors():
             return Constants(self.program, self.given).values
 
     def value(self, name: str) -> Any:
         """The value of one constant. Those that it does not need may be missing."""
-        with self._named_in_errors():
+        with self.named_in_errors():
             return Constants(self.program, self.given).value(name)
 
-    def model(self) -> FileModel:
+    def rule_at(self, offset: int) -> str:
+        """The words that name the command at an offset, to start a message with."""
+        text = shortened(self.text[offset:].partition(";")[0], 90)
+        return f"{self.name}, line {line_and_column(self.text, offset)[0]}: the rule `{text}`"
+
+    def model(self) -> Model:
         """Explores the chain. Every constant that is no double must have a value."""
-        with self._named_in_errors():
-            return FileModel(self)
+        with self.named_in_errors():
+            program = self.program
+            constants = Constants(program, self.given)
+            values = constants.values
+            space = StateSpace(program, constants.compiler)
+            commands = Commands(program, constants.compiler, space)
+            queues = FileQueues(program, values, space, commands, cache(self.rule_at))
+            if queues.letters:
+                return UnboundedFileModel(self, constants, space, queues)
+            try:
+                return FileModel(self, constants, space, commands)
+            except ModelLimitError as error:
+                if queues.obstacle is None:
+                    raise
+                line, _ = line_and_column(self.text, queues.obstacle)
+                advice = f"If it is meant to have no bound, line {line} keeps it from being solved so."
+                raise ModelLimitError(error.offset, f"{error} {advice}") from None
 
 
-class FileModel(ExploredModel):
-    """The chain that a file describes, for given values of its constants."""
+class _FromFile(Model):
+    """What the models of a file share: its constants, and the words that name it."""
 
     file: ModelFile
     values: dict[str, Any]  # of the constants
-
-    @collector_paused()
-    def __init__(self, file: ModelFile) -> None:
-        program = file.program
-        constants = Constants(program, file.given)
-        values, compiler = constants.values, constants.compiler
-        space = StateSpace(program, compiler)
-        commands = Commands(program, compiler, space)
-        tabulators = {
-            ("rewards", name): reward_values(each, program, compiler, space)
-            for name, each in program.rewards.items()
-        }
-        tabulators |= {
-            ("labels", name): label_values(each.value, compiler, space)
-            for name, each in program.labels.items()
-            if each.value
-        }
-        initial = space.initial_states()
-        table = _explored(initial, commands, space, program)
-        columns = {key: tabulator(table) for key, tabulator in tabulators.items()}
-        super().__init__(table, initial, list(program.variables), columns)
-        self._set(file=file, values=values)
-        if not self.has_one_law:
-            raise _no_unique_law(self, space, program)
-        if not table.rates.are_rational:
-            require_compatible(self.basic_rates)
+    names: tuple[str, ...]
 
     @property
     def data(self) -> dict[str, Any]:
@@ -185,26 +192,6 @@ class FileModel(ExploredModel):
     def constants(self) -> dict[str, int]:
         return {plain_name(name): value for name, value in self._of_kind("int").items()}
 
-    def _spelled_states(self) -> dict[str, State]:
-        return {}
-
-    def variables(self, state: State) -> dict[str, Any]:
-        formulas = {name: self._entry(column, state) for name, column in self._formulas.items()}
-        truths = {"true": 1, "false": 0} if self.vocabulary.truths else {}
-        return super().variables(state) | formulas | truths | self.constants
-
-    @cached_property
-    def _formulas(self) -> dict[str, Column]:
-        """The formulas that depend on the state, and are a number or a truth in each."""
-        found: dict[str, Column] = {}
-        for name, compiled in self._compiled.items():
-            with suppress(NoValue):
-                if not compiled.is_constant:
-                    column = list(map(remembered_by_values(compiled.of, compiled.reads), self.states))
-                    if all(isinstance(value, int | fmpq) for value in column):
-                        found[name] = [value + 0 for value in column]
-        return found
-
     @cached_property
     def _compiled(self) -> dict[str, Compiled]:
         """The formulas and the constants of type bool, under their plain names."""
@@ -216,24 +203,17 @@ class FileModel(ExploredModel):
                 found[plain_name(each.name)] = compiler.any_kind(tree.Name(each.offset, each.name))
         return found
 
-    @cached_property
-    def vocabulary(self) -> Vocabulary:
-        def defined(compiled: Compiled) -> Defined:
-            def of(state: State) -> Any:
-                try:
-                    return compiled.of(state)
-                except NoValue as error:
-                    raise error.cause from None
-
-            return Defined(of, compiled.kind == "bool")
-
-        explored, program = super().vocabulary, self.file.program
+    def _with_own_names(self, vocabulary: Vocabulary, function: Callable[[str], Any]) -> Vocabulary:
+        """Adds the file's names. `function` gives that of the state for each formula."""
+        program = self.file.program
         truths = (plain_name(name) for name, each in program.variables.items() if each.kind == "bool")
+        formulas = {
+            name: Defined(function(name), each.kind == "bool") for name, each in self._compiled.items()
+        }
         return replace(
-            explored,
-            truths=explored.truths.union(truths),
-            definitions={**explored.definitions}
-            | {name: defined(each) for name, each in self._compiled.items()},
+            vocabulary,
+            truths=vocabulary.truths.union(truths),
+            definitions={**vocabulary.definitions, **formulas},
             declared=[*program.constants, *program.variables, *program.formulas],
         )
 
@@ -272,6 +252,127 @@ class FileModel(ExploredModel):
         )
 
 
+class FileModel(_FromFile, ExploredModel):
+    """The finite chain that a file describes, for given values of its constants."""
+
+    @collector_paused()
+    def __init__(self, file: ModelFile, constants: Constants, space: StateSpace, commands: Commands) -> None:
+        program, compiler = file.program, constants.compiler
+        tabulators = {
+            ("rewards", name): reward_values(each, program, compiler, space)
+            for name, each in program.rewards.items()
+        }
+        tabulators |= {
+            ("labels", name): label_values(each.value, compiler, space)
+            for name, each in program.labels.items()
+            if each.value
+        }
+        initial = space.initial_states()
+        table = _explored(initial, commands, space, program)
+        columns = {key: tabulator(table) for key, tabulator in tabulators.items()}
+        ExploredModel.__init__(self, table, initial, list(program.variables), columns)
+        self._set(file=file, values=constants.values)
+        if not self.has_one_law:
+            raise _no_unique_law(self, space, program)
+        if not table.rates.are_rational:
+            require_compatible(self.basic_rates)
+
+    def _spelled_states(self) -> dict[str, State]:
+        return {}
+
+    def variables(self, state: State) -> dict[str, Any]:
+        formulas = {name: self._entry(column, state) for name, column in self._formulas.items()}
+        truths = {"true": 1, "false": 0} if self.vocabulary.truths else {}
+        return super().variables(state) | formulas | truths | self.constants
+
+    @cached_property
+    def _formulas(self) -> dict[str, Column]:
+        """The formulas that depend on the state, and are a number or a truth in each."""
+        found: dict[str, Column] = {}
+        for name, compiled in self._compiled.items():
+            with suppress(NoValue):
+                if not compiled.is_constant:
+                    column = list(map(remembered_by_values(compiled.of, compiled.reads), self.states))
+                    if all(isinstance(value, int | fmpq) for value in column):
+                        found[name] = [value + 0 for value in column]
+        return found
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        def function(name: str) -> Callable[[State], Any]:
+            def of(state: State) -> Any:
+                try:
+                    return self._compiled[name].of(state)
+                except NoValue as error:
+                    raise error.cause from None
+
+            return of
+
+        return self._with_own_names(super().vocabulary, function)
+
+
+class UnboundedFileModel(_FromFile, UnboundedModel):
+    """The chain of a file in which some variables grow without bound."""
+
+    def __init__(self, file: ModelFile, constants: Constants, space: StateSpace, queues: FileQueues) -> None:
+        program, rules = file.program, queues.on_letters
+        self._set(file=file, values=constants.values, _on_letters=rules)
+        for rewards in program.rewards.values():  # this checks their names and types
+            reward_values(rewards, program, constants.compiler, space)
+        functions = {
+            ("rewards", name): self._function(partial(rules.earned, each))
+            for name, each in program.rewards.items()
+        }
+        for name, label in program.labels.items():
+            if label.value:
+                label_values(label.value, constants.compiler, space)
+                functions["labels", name] = self._function(partial(rules.value, label.value))
+        table = explored_rules(queues.rules, queues.start, queues.letters)
+        UnboundedModel.__init__(self, table, queues.start, list(program.variables), functions)
+        require_compatible(self.basic_rates)
+
+    _on_letters: LetterRules
+
+    def _function(self, value: Callable[[State, LargeValues], Any]) -> Function:
+        def of(generic: GenericState) -> Any:
+            with self.file.named_in_errors():
+                return exact_value(value(generic.state, generic.order))
+
+        return of
+
+    @cached_property
+    def definitions(self) -> dict[str, Function]:
+        program = self.file.program
+        declared = (each for each in (*program.formulas.values(), *program.constants.values()))
+        return super().definitions | {
+            name: self._function(partial(self._on_letters.value, tree.Name(each.offset, each.name)))
+            for each in declared
+            if (name := plain_name(each.name)) in self._compiled
+        }
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        plain = super().vocabulary
+        numbers = {name for name, each in self._compiled.items() if each.kind != "bool"}
+        return self._with_own_names(replace(plain, truths=plain.truths - numbers), self.definitions.get)
+
+    @cached_property
+    def settable(self) -> tuple[sympy.Symbol, ...]:
+        return symbols_of([*self.symbols, *self.rates.values()])
+
+    @property
+    def with_symbols(self) -> UnboundedModel | None:
+        constants = self.file.program.constants
+        numbers = [
+            name
+            for name in self._of_kind("double")
+            if name in self.file.given or isinstance(constants[name].value, tree.Number | None)
+        ]
+        with suppress(InputError):  # a symbol may not stand everywhere
+            return unbounded(self.file.at(dict.fromkeys(numbers)).model())
+        return None
+
+
 def _explored(initial: list[State], commands: Commands, space: StateSpace, program: Program) -> MoveTable:
     packing, width = space.packing(initial), len(program.variables)
     try:
@@ -304,4 +405,4 @@ def _no_unique_law(model: FileModel, space: StateSpace, program: Program) -> Mod
 
 def file_of(model: Model) -> ModelFile | None:
     """The file that a model was made from, with the constants that it was given. None for any other."""
-    return ModelFile(**model.data) if isinstance(model, FileModel) else None
+    return ModelFile(**model.data) if isinstance(model, _FromFile) else None

@@ -6,14 +6,22 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from functools import cache, lru_cache
 from typing import Any
 
+import sympy
+
+from symsoqn.algebra.eventual import LargeValues
 from symsoqn.errors import InputError, LimitError, shortened, suggestion
-from symsoqn.model.interface import State, transitions_of
+from symsoqn.model.interface import Model, Move, State, transitions_of
 from symsoqn.model.listed import ListedModel
 from symsoqn.model.move_table import MoveTable, RateList
 from symsoqn.model.rates import exact, sign_of
 from symsoqn.model.rules.explored import ExploredModel, table_of
 from symsoqn.model.rules.search import NumberedMove, TooManyStates, explored
 from symsoqn.model.symbols import OwnSymbols
+from symsoqn.model.unbounded.exploring import RuleMove, Rules, explored_rules
+from symsoqn.model.unbounded.model import Function, UnboundedModel
+from symsoqn.model.unbounded.python_letters import called, settled, without_length
+from symsoqn.model.unbounded.space import GenericState, StateTable, tabulated
+from symsoqn.notation.letters import letters_in
 from symsoqn.notation.operations import from_sympy
 from symsoqn.notation.symbol_names import plain_name
 
@@ -42,6 +50,12 @@ class _States:
     def shown(self, state: State) -> Any:
         return state if self._is_single or not self.names else (self._class or self._tuple)(*state)
 
+    def as_tuple(self, state: State) -> State:
+        return (state,) if self._is_single else state
+
+    def from_tuple(self, state: State) -> State:
+        return state[0] if self._is_single else state
+
     def kept(self, given: Any, source: State) -> State:
         if isinstance(given, Mapping):
             for name in (name for name in given if name not in self.names):
@@ -57,6 +71,7 @@ class _States:
                 f"The state {shortened(repr(given))} does not fit the coordinates "
                 f"{', '.join(self.names)}. Give one value for each."
             )
+        state = tuple(map(without_length, state)) if isinstance(state, tuple) else without_length(state)
         try:
             hash(state)
         except TypeError:
@@ -97,7 +112,8 @@ def model_from_rules(
     coordinates: Sequence[str] | str | None,
     rewards: Functions,
     labels: Functions,
-) -> ExploredModel:
+    unbounded: Sequence[str] | str = (),
+) -> Model:
     """Explores the chain that a Python function of the state describes. `Chain.from_rules` explains the
     arguments."""
     if not callable(moves) or not all(
@@ -121,12 +137,15 @@ def model_from_rules(
             if number is not None:
                 yield name, target, number
 
+    if unbounded:
+        return _with_queues(states, moves, rewards, labels, unbounded)
     initial, width = [states.start], len(states.start) if isinstance(states.start, tuple) else 1
     try:
         table = explored(initial, moves_from, rates.exact, width)
     except TooManyStates as error:
         raise LimitError(
-            f"{error} It has reached {shortened(repr(error.states[-1]))}. Bound the coordinate that grows."
+            f"{error} It has reached {shortened(repr(error.states[-1]))}. Bound the coordinate that grows, "
+            'or name it, as in unbounded="n".'
         ) from None
     model = ExploredModel(table, initial, states.names, {})
     if not rates.exact.are_rational:
@@ -140,6 +159,65 @@ def model_from_rules(
         for name, test in labels.items()
     }
     return ExploredModel(model.move_table, initial, states.names, columns)
+
+
+def _with_queues(
+    states: _States, moves: Callable[[Any], Any], rewards: Functions, labels: Functions, names: Any
+) -> UnboundedModel:
+    """The model in which the coordinates of these names have no bound."""
+    start, letters = states.as_tuple(states.start), {}
+    for name in names.replace(",", " ").split() if isinstance(names, str) else names:
+        if name not in states.names or type(start[states.names.index(name)]) is not int:
+            raise InputError(
+                f"{shortened(name)} is no coordinate that starts as a whole number. "
+                f"{suggestion(str(name), states.names)}"
+            )
+        letters[states.names.index(name)] = sympy.Symbol(plain_name(name))
+    originals: set[Any] = set()
+
+    def on_letters(generic: GenericState) -> list[RuleMove]:
+        _, state, order = generic
+
+        def listed(given_state: State) -> list[RuleMove]:
+            found, own = [], states.from_tuple(given_state)
+            for name, target, given in _triples(moves(states.shown(own)), own):
+                originals.add(given := without_length(given))
+                rate = settled(exact(given, "A rate"), order)
+                if not letters_in(order, rate) and sign_of(rate, "A rate") == -1:
+                    raise InputError(
+                        f"A rate from {shortened(repr(own))} is {shortened(rate)}, but cannot be negative."
+                    )
+                if rate != 0:
+                    after = states.as_tuple(states.kept(target, own))
+                    origin = f"The move {name or f'from {shortened(state)} to {shortened(after)}'}"
+                    found.append(RuleMove(name, after, rate, origin))
+            return found
+
+        return called(listed, generic, "The function of the moves")  # type: ignore[no-any-return]
+
+    def on_numbers(state: State) -> Iterator[Move]:
+        return (Move(*each[:3]) for each in on_letters(GenericState(state, state, LargeValues({}))))
+
+    table = explored_rules(Rules(on_numbers, on_letters), start, dict(sorted(letters.items())))
+    own = OwnSymbols(originals)
+    adopted = {
+        cell: tuple(each._replace(rate=own.adopted(each.rate)) for each in found)
+        for cell, found in table.values.items()
+    }
+
+    def function(part: str, name: str, given: Callable[[Any], Any]) -> Function:
+        def value(state: State) -> Any:
+            result = given(states.shown(states.from_tuple(state)))
+            return int(bool(result)) if part == "labels" else _reward(without_length(result), name, own)
+
+        return tabulated(table.space, lambda each: called(value, each, f"The function {name}")).within
+
+    functions = {
+        (part, str(name)): function(part, str(name), each)
+        for part, given in (("rewards", rewards), ("labels", labels))
+        for name, each in given.items()
+    }
+    return UnboundedModel(StateTable(table.space, adopted), start, states.names, functions)
 
 
 def _in_own_symbols(model: ExploredModel, own: OwnSymbols) -> MoveTable:
