@@ -22,6 +22,8 @@ _MODULES = {
     "Queue": "model.queues",
     "Distribution": "recursion.distribution",
     "DecimalDistribution": "recursion.decimals.distribution",
+    "QueueDistribution": "recursion.unbounded.distribution",
+    "stability": "recursion.unbounded.distribution",
     "RecursiveForm": "recursion.recursive_form",
     "solve": "recursion.solving",
     "Derivation": "recursion.derivation",
@@ -66,6 +68,7 @@ if TYPE_CHECKING:
     from symsoqn.recursion.solving import solve
     from symsoqn.recursion.steps import Step
     from symsoqn.recursion.theorem import Theorem
+    from symsoqn.recursion.unbounded.distribution import QueueDistribution, stability
     from symsoqn.rendering.latex.report import report
     from symsoqn.rendering.plots.plot import plot
     from symsoqn.theorems.proof import Proof, Verification
@@ -88,6 +91,7 @@ __all__ = [
     "OutputError",
     "Proof",
     "Queue",
+    "QueueDistribution",
     "RecursiveForm",
     "StateError",
     "Step",
@@ -105,6 +109,7 @@ __all__ = [
     "solve_compact",
     "solve_decimal",
     "solve_levels",
+    "stability",
     "sweep",
     "verify",
 ]

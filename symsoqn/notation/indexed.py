@@ -15,6 +15,7 @@ import sympy
 from symsoqn.algebra.quotient import symbol_order
 from symsoqn.notation import tree
 from symsoqn.notation.names import stem_and_indices
+from symsoqn.notation.symbol_names import name_of
 from symsoqn.notation.to_sympy import to_sympy
 from symsoqn.notation.tree import NOWHERE, ZERO, Node, Operand, as_node
 
@@ -85,14 +86,28 @@ def renamed(formula: Node, stems: Mapping[str, str], subscripts: Mapping[str, st
 
 
 def from_sympy(value: sympy.Expr) -> Node:
-    """The tree of a rational function. What is added comes before what is taken away, and numbers last."""
+    """The tree of a formula. What is added comes before what is taken away, and numbers last."""
+    factors = sympy.Mul.make_args(value)
+    last = [each for each in factors if isinstance(each, sympy.Sum | sympy.Product)]
+    if last and factors[1:] and not value.could_extract_minus_sign():  # its sign would take in what follows
+        return reduce(
+            operator.mul, map(from_sympy, (sympy.Mul(*(each for each in factors if each not in last)), *last))
+        )
     top, bottom = sympy.fraction(value)
-    if bottom != 1:
+    if bottom != 1 and not isinstance(value, sympy.exp):
         return from_sympy(top) / from_sympy(bottom)
     if value.is_Integer:
         return as_node(int(value))
     if value.is_Symbol:
-        return named(value.name)
+        return named(name_of(value))
+    if isinstance(value, sympy.Sum | sympy.Product):
+        *inner, (index, first, last) = value.limits
+        body = value.func(value.function, *inner) if inner else value.function
+        bounds = relation(from_sympy(first), "<=", from_sympy(index), "<=", from_sympy(last))
+        return series(from_sympy(body), bounds, product=isinstance(value, sympy.Product))
+    if value.is_Function or isinstance(value, sympy.Min | sympy.Max):
+        name = value.func.__name__
+        return named(name if value.is_Function else name.lower())(*map(from_sympy, value.args))
     if value.is_Pow:
         return from_sympy(value.base) ** from_sympy(value.exp)
 

@@ -3,11 +3,13 @@
 from typing import Literal, overload
 
 from symsoqn.errors import InputError, require_choice
-from symsoqn.model.chain import Chain
+from symsoqn.model.chain import Chain, model_of
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.recursion.decimals.distribution import DecimalDistribution
 from symsoqn.recursion.decimals.proved import DIGITS
 from symsoqn.recursion.distribution import Distribution
 from symsoqn.recursion.recursive_form import RecursiveForm
+from symsoqn.recursion.unbounded.distribution import QueueDistribution
 
 FORMS = ("expanded", "compact", "levels", "decimal")  # in which θ can be given
 
@@ -32,7 +34,7 @@ def solve(
     """The stationary distribution θ, with θ·Q = 0 and Σθ = 1.
 
     In every form the result maps each state to θ(state), has `model` and `to_pandas()`, and displays in a
-    notebook.
+    notebook. A chain with an unbounded queue gives a `QueueDistribution`.
 
     Parameters
     ----------
@@ -57,6 +59,8 @@ def solve(
     Decimal('0.4091')
     """
     require_choice("form", form, FORMS)
+    if unbounded(model_of(model)) and form in ("expanded", "decimal"):
+        return QueueDistribution(model, digits, limit, in_decimals=form == "decimal")  # type: ignore[return-value]
     if form == "decimal":
         return DecimalDistribution(model, DIGITS if digits is None else digits, limit)
     if digits is not None:

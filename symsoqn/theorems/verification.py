@@ -15,15 +15,18 @@ from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import Model
 from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.model.inventory.symbolic_sizes import SymbolicSizeNetwork
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.progress import track
 from symsoqn.recursion.estimates.limits import require_expandable, require_listable
 from symsoqn.recursion.solution import Solution, solution_of
 from symsoqn.recursion.theorem import Theorem
+from symsoqn.recursion.unbounded.analysis import analysed
 from symsoqn.theorems import structure
 from symsoqn.theorems.proof import Failure, Proof, Verification
 from symsoqn.theorems.proposition import Proposition, is_ordered
 from symsoqn.theorems.statements import statements
 from symsoqn.theorems.structure import first_failure
+from symsoqn.theorems.unbounded import queue_proofs
 
 Solver = Callable[[NetworkModel], Solution]
 Attempt = tuple[str, Iterator[tuple[str, Failure | None]]]  # a scope, and the checks that are still to run
@@ -37,7 +40,7 @@ def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Ver
     network
         With None, all of the paper's statements. With a `Network`, those that apply to it, and with a
         `Theorem` those that hold for all base stocks. With any other `Chain`, that θ solves it, and
-        detailed balance if that holds.
+        detailed balance if that holds. With unbounded queues, their stability and the form of the law.
     limit
         With False, attempt even a model that is estimated to be too large.
 
@@ -53,6 +56,8 @@ def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Ver
     with budget.enforced(limit):
         if model is None or isinstance(model, NetworkModel):
             return Verification(tuple(proof for _, proof in network_proofs(model, statements())))
+        if own := unbounded(model):
+            return Verification(tuple(queue_proofs(analysed(own))))
         return Verification(tuple(_chain_proofs(solution_of(model))))
 
 

@@ -154,6 +154,8 @@ class IndexedUnicode(IndexedPlain):
     raised = "^"
 
     def name(self, stem: str, subscript: str) -> str:
+        if stem == "ell" and not subscript:
+            return "ℓ"
         if subscript.isalpha():
             return self.spelling.name(stem) + self.subscript(subscript)
         return super().name(stem, subscript)
@@ -176,7 +178,7 @@ class IndexedLatex(IndexedUnicode):
     comma = r",\quad "
 
     def name(self, stem: str, subscript: str) -> str:
-        if stem in ("min", "max"):
+        if stem in ("min", "max", "exp", "log"):
             return f"\\{stem}"
         if stem == "ell":
             return self.spelling.letter(stem)

@@ -17,6 +17,7 @@ class Emphasis(Enum):
     BEST = auto()
     RULED_OUT = auto()  # it breaks a constraint
     FAILED = auto()
+    UNSTABLE = auto()
 
 
 @dataclass(frozen=True)

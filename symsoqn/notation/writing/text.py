@@ -9,7 +9,7 @@ import sympy
 from flint import fmpz
 
 from symsoqn.algebra.polynomials import Exponents, Polynomial, terms
-from symsoqn.algebra.quotient import Ring
+from symsoqn.algebra.quotient import Ring, quotient_of
 from symsoqn.notation.names import (
     GREEK,
     OWN_THETA,
@@ -29,6 +29,7 @@ from symsoqn.notation.writing.terms import (
     Term,
     Verbatim,
     base_of,
+    term_of,
 )
 
 
@@ -264,6 +265,11 @@ class Unicode(Plain):
         for plain, sign in {"**": "^", "*": "·", "<=": "≤", ">=": "≥", " - ": " − "}.items():
             text = text.replace(plain, sign)
         return re.sub(r"\boo\b", "∞", re.sub(r"\bell\b", "ℓ", text))
+
+    def simple_factor(self, base: Base, exponent: int) -> str:
+        if isinstance(base, sympy.Pow) and base.exp == sympy.S.Half and base.base.is_Add and exponent == 1:
+            return f"√({self.formula((term_of(quotient_of(base.base), factor=False),))})"
+        return super().simple_factor(base, exponent)
 
     def power(self, base: str, exponent: int) -> str:
         return base + str(exponent).translate(self._HIGH)
