@@ -17,9 +17,16 @@ from symsoqn.analysis.questions import NO_QUESTIONS, Questions
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.interface import Model, given_queues_of, queues_of, state_text, transitions_of
 from symsoqn.model.quantities import Key, Means
+from symsoqn.model.unbounded.model import UnboundedModel, unbounded
 from symsoqn.notation.symbol_names import matching_name, plain_name
+from symsoqn.recursion.decimals.proved import require_numbers
 from symsoqn.recursion.estimates.limits import advising
 from symsoqn.recursion.solution import ExactMeans, Solution, solution_of
+from symsoqn.recursion.unbounded.analysis import analysed
+from symsoqn.recursion.unbounded.blocks import Blocks
+from symsoqn.recursion.unbounded.decimals import proved_digits
+from symsoqn.recursion.unbounded.recurrence import closed_class
+from symsoqn.recursion.unbounded.sums import means_of
 
 Scalar = Quotient | Digits  # one measure: exact, or as a proved decimal
 Value = Scalar | tuple[Scalar, ...]  # a measure, or the law of a coordinate
@@ -70,6 +77,43 @@ class MeasureValues:
                 values |= MeasureValues.of(solution_of(passage), None, NO_QUESTIONS).values
         return MeasureValues(model, in_order(values), cost, questions)
 
+    @staticmethod
+    def exactly(model: Model, cost: Cost | None, questions: Questions) -> MeasureValues:
+        """The closed forms for any model, with unbounded queues or without."""
+        if not (own := unbounded(model)):
+            return MeasureValues.of(solution_of(model), cost, questions)
+        quantities = (*model.quantities, *questions.means)
+        values = means_of(quantities)(analysed(own).exact)
+        return MeasureValues(
+            model, dict(zip((each.key for each in quantities), values, strict=True)), cost, questions
+        )
+
+    @staticmethod
+    def over_queues(model: UnboundedModel, questions: Questions, digits: int) -> MeasureValues:
+        """The proved decimals for a model with unbounded queues."""
+        quantities, empty = (*model.quantities, *questions.means), MeasureValues(model, {}, None, questions)
+        analysis = analysed(model)
+        require_numbers(empty.symbols)
+        values = analysis.decimals(digits, means_of(quantities))
+        return replace(
+            empty, values=dict(zip((each.key for each in quantities), values, strict=True)), digits=digits
+        )
+
+    def _derivative_over_queues(self, model: UnboundedModel, rate: str, digits: int) -> MeasureValues:
+        """The derivative of decimals. A symbol that is added to the rate carries it through the balls."""
+        if (name := plain_name(rate)) not in model.rates:
+            raise InputError(f"There is no rate {shortened(name)}. {suggestion(name, model.rates)}")
+        near = model.nudged({name: (nudge := sympy.Dummy(f"d{name}"))})
+        if self.by or not analysed(model).has_blocks or not _have_same_moves(model, near):
+            raise InputError(
+                "Decimals give only a first derivative, by a positive rate, of one queue whose rates settle. "
+                f"Leave {name} a symbol instead."
+            )
+        quantities = (*near.quantities, *self.questions.on(near).means)
+        blocks = Blocks.of(*closed_class(near))
+        values = proved_digits(blocks, digits, means_of(quantities), nudge)
+        return replace(self, values=dict(zip(self.values, values, strict=True)), by=(name,))
+
     @property
     def symbols(self) -> list[sympy.Symbol]:
         found = set(self.model.settable if given_queues_of(self.model) else self.model.symbols)
@@ -97,6 +141,8 @@ class MeasureValues:
         return [name for name in self.questions.events if ("time_to", None, name) not in self.values]
 
     def derivative(self, rate: str) -> MeasureValues:
+        if self.digits and (own := unbounded(self.model)):
+            return self._derivative_over_queues(own, rate, self.digits)
         if self.digits:
             raise InputError(
                 "A derivative needs the exact measures. Leave out --form decimal (digits in Python)."
@@ -122,10 +168,10 @@ class MeasureValues:
         nudges: list[sympy.Symbol],
     ) -> MeasureValues:
         """The derivatives of a model that is this one where the `nudges` are zero."""
-        start = MeasureValues.of(solution_of(model), self.cost, self.questions.on(model))
+        start = MeasureValues.exactly(model, self.cost, self.questions.on(model))
         # A rate that leaves 0 opens new moves, and may change where the chain ends.
-        if transitions_of(model).keys() != transitions_of(self.model).keys():
-            here: Any = MeasureValues.of(solution_of(self.model), self.cost, self.questions).scalars
+        if not _have_same_moves(model, self.model):
+            here: Any = MeasureValues.exactly(self.model, self.cost, self.questions).scalars
             near: Any = start.scalars
             if here.keys() != near.keys() or not all(is_limit(here[key], near[key], nudges) for key in here):
                 raise InputError(
@@ -145,6 +191,15 @@ class MeasureValues:
         return replace(
             self, values={key: mapped(change, value) for key, value in start.values.items()}, by=by
         )
+
+
+def _have_same_moves(first: Model, second: Model) -> bool:
+    def pairs(model: Model) -> set[Any]:
+        if own := unbounded(model):
+            return {(cell, move.target) for cell, moves in own.rules.values.items() for move in moves}
+        return set(transitions_of(model))
+
+    return pairs(first) == pairs(second)
 
 
 def mapped(change: Callable[[Any], Any], value: Any) -> Any:

@@ -24,11 +24,15 @@ from symsoqn.frozen import Frozen, view
 from symsoqn.model.balance import about_classes, denominator_name
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.interface import State, locations_of
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.writing.notebook import data_frame, with_remarks
+from symsoqn.recursion.decimals.proved import DIGITS
 from symsoqn.recursion.distribution import Distribution
 from symsoqn.recursion.estimates.limits import require_listable
 from symsoqn.recursion.mappings import ThetaMap
 from symsoqn.recursion.solution import solution_of
+from symsoqn.recursion.unbounded.analysis import analysed
+from symsoqn.recursion.unbounded.distribution import QueueDistribution
 from symsoqn.storage import Data, Stored
 
 
@@ -267,7 +271,7 @@ class Measures(Stored, Frozen, public=True):
 
 
 def measures(
-    network: Chain | ThetaMap,
+    network: Chain | ThetaMap | QueueDistribution,
     *,
     cost: Cost | None = None,
     expectations: Sequence[str] | Functions = (),
@@ -288,6 +292,7 @@ def measures(
         Adds the means of formulas such as "Y1*Y2". A dict names them, and takes functions of the state too.
     digits
         Gives each value as a `Decimal` of this many proved digits. It needs numbers, and reaches further.
+        An unbounded queue whose means have no closed form gets 6 by default.
     limit
         With False, attempt even an answer that is estimated to be too large.
     time_to
@@ -303,10 +308,16 @@ def measures(
     >>> result.derivative("r").expectations.availability
     a/(a**2 + 2*a*r + r**2)
     """
-    chain = network.model if isinstance(network, ThetaMap) else network
+    chain = network.model if isinstance(network, ThetaMap | QueueDistribution) else network
     model = model_of(chain)
     coefficients(cost, model)  # a fault shows before the work
     with budget.enforced(limit):
+        if own := unbounded(model):
+            questions = Questions.read(model, expectations, time_to, start)
+            if digits is None and not analysed(own).needs_decimals:
+                return Measures(chain, MeasureValues.exactly(model, None, questions))
+            digits = checked_digits(DIGITS if digits is None else digits)
+            return Measures(chain, MeasureValues.over_queues(own, questions, digits))
         if time_to and budget.EXACT_STATES.is_exceeded_by(model.size):
             raise LimitError(
                 f"A time to an event takes at most {budget.EXACT_STATES.most:,} states, and there are "

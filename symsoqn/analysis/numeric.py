@@ -14,9 +14,9 @@ from symsoqn.algebra.series import approximate_expression
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
-from symsoqn.model.interface import validity_conditions
 from symsoqn.model.rates import exact
 from symsoqn.notation.symbol_names import matching_name
+from symsoqn.recursion.unbounded.analysis import conditions_on
 from symsoqn.storage import Data, Stored
 
 
@@ -71,7 +71,7 @@ def as_function(
     0.75
     """
     if isinstance(condition, Chain):
-        conditions = validity_conditions(view(condition))
+        conditions = conditions_on(view(condition))
     elif condition is None or isinstance(condition, bool | Boolean):
         conditions = [] if condition is None else [sympy.S(condition)]
     else:

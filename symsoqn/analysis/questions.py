@@ -11,10 +11,12 @@ import sympy
 from flint import fmpq
 
 from symsoqn.errors import InputError, shortened
-from symsoqn.model.events import state_function
+from symsoqn.model.events import state_function, table_over_queues
 from symsoqn.model.interface import Model, State
 from symsoqn.model.quantities import Quantity, Table, mean_of_table
 from symsoqn.model.rates import exact
+from symsoqn.model.unbounded.model import mean_of_function, unbounded
+from symsoqn.model.unbounded.space import StateTable
 from symsoqn.recursion.planning.decomposition import FirstPassage
 from symsoqn.storage import Data
 
@@ -28,7 +30,7 @@ class Questions:
     Each function is held as a table, which pickles. One that was text keeps its text too, since a
     derivative moves the rates in it."""
 
-    expectations: Mapping[str, Table] = field(default_factory=dict)
+    expectations: Mapping[str, Table | StateTable[Any]] = field(default_factory=dict)
     events: Mapping[str, Table] = field(default_factory=dict)
     start: State = None  # of the times to the events
     texts: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by the field, and the name in it
@@ -60,7 +62,10 @@ class Questions:
     @cached_property
     def means(self) -> tuple[Quantity, ...]:
         return tuple(
-            mean_of_table("expectations", name, "E", table) for name, table in self.expectations.items()
+            mean_of_function("expectations", name, "E", table)
+            if isinstance(table, StateTable)
+            else mean_of_table("expectations", name, "E", table)
+            for name, table in self.expectations.items()
         )
 
     def passages(self, model: Model) -> list[FirstPassage]:
@@ -70,9 +75,11 @@ class Questions:
         ]
 
     def to_plain(self) -> Data:
-        def plain(tables: Mapping[str, Table]) -> Data:
+        def plain(tables: Mapping[str, Any]) -> Data:
             return {
-                name: {k: x if isinstance(x, sympy.Expr) else (int(x.p), int(x.q)) for k, x in table.items()}
+                name: table.to_plain()
+                if isinstance(table, StateTable)
+                else {k: x if isinstance(x, sympy.Expr) else (int(x.p), int(x.q)) for k, x in table.items()}
                 for name, table in tables.items()
             }
 
@@ -85,9 +92,13 @@ class Questions:
 
     @staticmethod
     def from_plain(data: Data) -> Questions:
+        expectations: Any
+        events: Any
         expectations, events = (
             {
-                name: {k: fmpq(*x) if isinstance(x, tuple) else x for k, x in table.items()}
+                name: StateTable.from_plain(table)
+                if isinstance(table, tuple)
+                else {k: fmpq(*x) if isinstance(x, tuple) else x for k, x in table.items()}
                 for name, table in data.get(key, {}).items()
             }
             for key in ("tables", "events")
@@ -125,7 +136,13 @@ def _start(model: Model, start: State, is_needed: bool) -> State:
     return model.initial_states[0]
 
 
-def _table(function: Any, name: str, model: Model, is_event: bool) -> Table:
+def _table(function: Any, name: str, model: Model, is_event: bool) -> Any:
+    if own := unbounded(model):
+        if is_event:
+            raise InputError(
+                f"A time to an event needs finitely many states. Give {own.queue_names[0]} a range."
+            )
+        return table_over_queues(function, name, own, event=False)
     if not callable(function):
         value_in = state_function(str(function), model, event=is_event)
         return {state: value_in(state) for state in model.states}

@@ -14,7 +14,7 @@ from symsoqn.algebra.decimals import checked_digits
 from symsoqn.analysis.cost import Cost, coefficients
 from symsoqn.analysis.measure_values import COST
 from symsoqn.analysis.sweeps.choice import Choice
-from symsoqn.analysis.sweeps.evaluation import Evaluation
+from symsoqn.analysis.sweeps.evaluation import Evaluation, Unstable
 from symsoqn.analysis.sweeps.grids import GridPoints
 from symsoqn.analysis.sweeps.result import IncompleteSweep, Point, Sweep, about_failures
 from symsoqn.errors import InputError, shortened
@@ -25,6 +25,8 @@ from symsoqn.model.quantities import Key
 from symsoqn.model.rates import Rate, exact
 from symsoqn.model.symbols import symbols_of
 from symsoqn.notation.names import python_name
+
+FLOAT_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def sweep(
         search = _over_constants(grid, assume, model, network, minimise, maximise)
     with budget.enforced(limit):
         result = _swept(search, Evaluation(search.grid.family, cost, executor), digits)
-    if model is not None and all(point.error for point in result.points):
+    if model is not None and all(point.error and point.is_stable for point in result.points):
         raise InputError(result.points[0].error)  # then the fault is most likely in the file
     if doubt := about_failures(result):
         warnings.warn(doubt, IncompleteSweep, stacklevel=2)
@@ -115,6 +117,9 @@ def sweep(
 
 def _swept(search: _Search, evaluation: Evaluation, digits: int | None) -> Sweep:
     grid, outcomes = search.grid, evaluation.at(search.grid.points, digits)
+    # Some points of an unbounded queue may have no closed form. Decimals compare only with decimals.
+    if digits is None and any(not isinstance(each, str) and view(each).digits for each in outcomes.values()):
+        outcomes = evaluation.at(grid.points, FLOAT_DIGITS)
     solved = {sizes: view(each) for sizes, each in outcomes.items() if not isinstance(each, str)}
     choice = Choice(solved, evaluation)
     meeting = choice.reaching(search.min_fill_rate)
@@ -122,7 +127,7 @@ def _swept(search: _Search, evaluation: Evaluation, digits: int | None) -> Sweep
     for sizes, each in outcomes.items():
         constants = dict(zip(search.names, sizes, strict=True)) if search.names else None
         if isinstance(each, str):
-            points[sizes] = Point(sizes, None, each, constants=constants)
+            points[sizes] = Point(sizes, None, str(each), True, constants, not isinstance(each, Unstable))
         else:
             points[sizes] = Point(sizes, each, None, sizes in meeting, constants)
     best = choice.cheapest(meeting, search.key, search.sign) if search.key and meeting else None

@@ -85,6 +85,8 @@ class Choice:
             if first.digits is None or len(tied := self._without_mirror_images(tied, first)) == 1:
                 return tied[0]
             results = dict(self._closer(tied, results))
+            if any(0 < (each.digits or 0) < first.digits for each in results.values()):
+                return tied[0]  # they agree in all digits tried, and have no closed form
 
     def _without_mirror_images(self, points: list[Sizes], result: MeasureValues) -> list[Sizes]:
         prices = coefficients(result.cost, result.model).values()

@@ -22,9 +22,16 @@ from symsoqn.model.inventory.dynamics import require_within_limit
 from symsoqn.model.network import Network, network_around
 from symsoqn.model.routing import Stocks
 from symsoqn.progress import track
+from symsoqn.recursion.unbounded.analysis import NotStable
 
 Outcome = Measures | str  # a point's measures, or the reason why it has none
 Job = Callable[[], Any]
+
+
+class Unstable(str):
+    """The reason why a point has no measures, where that is an answer and no failure."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -125,5 +132,7 @@ def _run(job: Job, limit: bool) -> Any:
 def _collected(future: Future[Any]) -> Any:
     try:
         return future.result()
+    except NotStable as error:
+        return Unstable(error)
     except Exception as error:
         return str(error) if isinstance(error, SymsoqnError) else shortened(repr(error), 200)

@@ -30,6 +30,7 @@ class Point(Stored, part_of="Sweep"):
     error: str | None = None
     meets_fill_rate: bool = True
     constants: Mapping[str, Any] | None = None  # in a model's sweep; `base_stock` then holds their values
+    is_stable: bool = True  # False if an unbounded queue is shown not to be; `error` then says why
 
     @property
     def sizes(self) -> dict[str, Any]:
@@ -44,8 +45,8 @@ class Sweep(Stored, public=True):
     Attributes
     ----------
     grid, points
-        The values tried on each axis, and each point with its `sizes`, `measures`, `error` and
-        `meets_fill_rate`. `sizes` is a dict such as {"b1": 3, "b2": 2} or {"r": 1, "Q": 6}. A point has
+        The values tried on each axis, and each point with its `sizes`, `measures`, `error`, `is_stable`
+        and `meets_fill_rate`. `sizes` is a dict such as {"b1": 3, "b2": 2} or {"r": 1, "Q": 6}. A point has
         the same values as a tuple in `base_stock`, and for a model's file as a dict in `constants`.
     names, objective
         For a model's file, the constants, and the measure to minimise or, after a minus sign, to maximise.
@@ -123,7 +124,7 @@ class Sweep(Stored, public=True):
         keys = dict.fromkeys(
             key for point in self.points if point.measures for key in view(point.measures).scalars
         )
-        return column_names(keys, [*self._axes, *["error"] * bool(failed_count(self))])
+        return column_names(keys, [*self._axes, *["error"] * any(each.error for each in self.points)])
 
     def _repr_html_(self) -> str:
         """The best points first, if there is an objective."""
@@ -165,8 +166,8 @@ class IncompleteSweep(UserWarning):
 
 
 def failed_count(result: Sweep) -> int:
-    """The number of points that have no measures."""
-    return sum(point.measures is None for point in result.points)
+    """The number of points that have no measures, though they may be stable."""
+    return sum(point.measures is None and point.is_stable for point in result.points)
 
 
 def best_in_words(result: Sweep) -> str:
@@ -195,7 +196,9 @@ def remarks_on(result: Sweep) -> list[str]:
         f"At {several:,} of the points the chain has several closed classes, so the values are those of its "
         "long run from the initial state."
     )
-    return list(filter(None, [about_failures(result), classes * bool(several)]))
+    count = sum(not point.is_stable for point in result.points)
+    unstable = f"The model is not stable at {count:,} of the {len(result.points):,} points."
+    return list(filter(None, [about_failures(result), unstable * bool(count), classes * bool(several)]))
 
 
 def point_text(point: Point) -> str:
