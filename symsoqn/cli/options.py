@@ -118,7 +118,8 @@ class ModelOptions(NetworkOptions):
             metavar="FILE",
             panel=MODEL,
             help="In place of base stocks: a CTMC in the PRISM language, or one of rq, rs, base-stock, "
-            "perishable, unreliable-supplier and shortest-queue. --set gives its constants.",
+            "perishable, unreliable-supplier, shortest-queue, rq-lost-sales, rq-backorders and vacations. "
+            "--set gives its constants.",
         ),
     ] = None
     symbolic: Annotated[

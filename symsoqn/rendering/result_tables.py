@@ -77,7 +77,7 @@ def grid_table(result: Sweep, grid: Grid, corner: str, digits: int | None) -> Ta
 def emphasis_of(point: Point, result: Sweep) -> Emphasis:
     """How a point stands out in a table of its sweep."""
     if point.measures is None:
-        return Emphasis.FAILED
+        return Emphasis.FAILED if point.is_stable else Emphasis.UNSTABLE
     if point is result.cheapest:
         return Emphasis.BEST
     return Emphasis.NONE if point.meets_fill_rate else Emphasis.RULED_OUT
@@ -90,6 +90,7 @@ def emphasis_in_words(result: Sweep) -> dict[Emphasis, str]:
         Emphasis.BEST: best_in_words(result),
         Emphasis.RULED_OUT: "low fill",
         Emphasis.FAILED: "failed",
+        Emphasis.UNSTABLE: "unstable",
     }
 
 

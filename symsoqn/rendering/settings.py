@@ -5,8 +5,10 @@ from typing import Any
 from symsoqn.algebra.quotient import quotient_of
 from symsoqn.model.interface import Model, given_queues_of
 from symsoqn.model.inventory.symbolic_sizes import SymbolicSizeNetwork
+from symsoqn.notation.symbol_names import printed
 from symsoqn.notation.writing.terms import term_of
 from symsoqn.notation.writing.text import Plain
+from symsoqn.recursion.unbounded.analysis import stable_if
 from symsoqn.rendering import formulas
 
 
@@ -41,3 +43,9 @@ def class_fields(model: Model) -> dict[str, Any]:
     if not model.closed_classes:
         return {}
     return {"closed_classes": len(model.closed_classes), "initial_state": model.initial_states[0]}
+
+
+def stability_fields(model: Model) -> dict[str, Any]:
+    """The JSON field with the conditions for the stability of unbounded queues, if any are open."""
+    conditions = [printed(each) for each in stable_if(model)]
+    return {"stable_if": conditions} if conditions else {}

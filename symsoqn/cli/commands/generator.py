@@ -25,9 +25,11 @@ def generator(
     ```
     """
     from symsoqn.cli.arguments import chain_of, symbolic_sizes_of
+    from symsoqn.cli.queue_output import send_generator
     from symsoqn.cli.theorem_output import send_theorem
     from symsoqn.model.interface import commands_of
     from symsoqn.model.rules.writing import prism_lines
+    from symsoqn.model.unbounded.model import unbounded
     from symsoqn.recursion.estimates.limits import require_listable
     from symsoqn.rendering.exports import json_documents
     from symsoqn.rendering.paragraphs import generator_paragraphs
@@ -47,6 +49,9 @@ def generator(
         )
         return
     network = chain_of(options, base_stocks)
+    if (own := unbounded(view(network))) and destination.format != "prism":
+        send_generator(own, destination, layout)
+        return
     if not (destination.format == "prism" and commands_of(view(network), str)):
         require_listable(view(network))
     if destination.format == "latex":

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from symsoqn.cli import options as shared
-from symsoqn.cli.console import computing
+from symsoqn.cli.console import computing, tell
 from symsoqn.cli.options import NETWORK, PLOT, format_option, option
 from symsoqn.errors import InputError, require_choice, shortened
 from symsoqn.frozen import view
@@ -104,15 +104,18 @@ def measures(
 
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.analysis import measures as analysis
-    from symsoqn.analysis.measure_values import about_passages
+    from symsoqn.analysis.measure_values import MeasureValues, about_passages
+    from symsoqn.analysis.questions import Questions
     from symsoqn.cli import arguments
     from symsoqn.cli.theorem_output import send_theorem
     from symsoqn.model.balance import about_classes
     from symsoqn.model.chain import Chain
     from symsoqn.model.network import network_around
+    from symsoqn.model.unbounded.model import unbounded
     from symsoqn.notation.symbol_names import plain_name
     from symsoqn.recursion.decimals.proved import DIGITS
     from symsoqn.recursion.theorem import mean_paragraphs
+    from symsoqn.recursion.unbounded.analysis import analysed
     from symsoqn.rendering.exports.csv_tables import measures_csv
     from symsoqn.rendering.exports.json_documents import measures_json
     from symsoqn.rendering.plots import plot as plots
@@ -136,7 +139,7 @@ def measures(
         return
     require_choice("form", form, ("auto", "exact", "decimal"))
     is_decimal = form == "decimal"
-    if is_decimal and (derivative or plot):
+    if is_decimal and (plot or (derivative and not options.model)):
         raise InputError("--derivative and --plot need the exact measures. Leave out --form decimal.")
 
     if options.model and (queues or cost or compare):
@@ -167,11 +170,20 @@ def measures(
 
     def measured(described: shared.ModelOptions) -> analysis.Measures:
         with computing():
+            chain, in_decimals = network_of(described), is_decimal
+            if own := unbounded(view(chain)):
+                if plot and not analysed(own).is_exact:  # each point of the curve is solved for itself
+                    questions = Questions.read(own, expectation or (), time_to or (), None)
+                    by = (plain_name(derivative),) if derivative else ()
+                    return analysis.Measures(chain, MeasureValues(own, {}, None, questions, by))
+                if form == "exact" and not analysed(own).is_exact:
+                    raise analysed(own).no_closed_form()
+                in_decimals |= form == "auto" and analysed(own).needs_decimals
             result = analysis.measures(
-                chain := network_of(described),
+                chain,
                 cost=prices,
                 expectations=expectation or (),
-                digits=(digits or DIGITS) if is_decimal else None,
+                digits=(digits or DIGITS) if in_decimals else None,
                 time_to=time_to or (),
                 start=None if start is None else arguments.state_of(start, view(chain)),
             )
@@ -203,6 +215,9 @@ def measures(
             width=layout.width,
             names=layout.names,
         )
+    if not view(result).values:
+        tell(f"Wrote {plot}. The measures have no closed form, so give every rate a value to print them.")
+        return
     destination.remark(about_classes(view(result).model))
     destination.remark(about_passages(view(result)))
     if destination.format == "text":
@@ -217,5 +232,5 @@ def measures(
             "csv": measures_csv,
         }
         destination.send(
-            writers[destination.format](view(result), digits), decimals=is_decimal or digits is not None
+            writers[destination.format](view(result), digits), decimals=bool(view(result).digits or digits)
         )

@@ -49,9 +49,10 @@ def solve(
     ```
     """
     from symsoqn.algebra.decimals import checked_digits
-    from symsoqn.cli import arguments, forms
+    from symsoqn.cli import arguments, forms, queue_output
     from symsoqn.cli.theorem_output import send_theorem
     from symsoqn.model.balance import about_classes
+    from symsoqn.model.unbounded.model import unbounded
     from symsoqn.recursion.solving import FORMS
     from symsoqn.recursion.theorem import distribution_paragraphs
 
@@ -71,6 +72,11 @@ def solve(
         )
     network = arguments.chain_of(options, base_stocks, for_decimals=form == "decimal")
     snippets = layout.snippets(view(network))
+    if unbounded(view(network)):
+        if form in ("compact", "levels") or unnormalised:
+            raise InputError("An unbounded queue takes only --form decimal, and no --unnormalised.")
+        states = [arguments.state_of(each, view(network)) for each in state or ()]
+        return queue_output.send_law(network, destination, layout, states, digits, form == "decimal", plot)
     destination.remark(about_classes(view(network)))
     if form in ("compact", "levels"):
         if state or digits is not None or plot:

@@ -152,11 +152,17 @@ def sweep(
             warnings.simplefilter("ignore", IncompleteSweep)  # the conclusion says it
             return analysis.sweep(axes, executor=executor, digits=proved, **keywords)
 
+    if form == "auto" and destination.format != "json" and file and file.has_open_ranges:
+        is_decimal = True  # its queue may have no closed form
     result = swept(shown if is_decimal else None)
+    if not is_decimal and (solved := first_solved(result)) and solved.digits not in (None, shown):
+        result, is_decimal = swept(shown), True
     names = columns.replace("-", "_").replace(",", " ").split() if columns else None
     chosen = grid_of(result, grid and grid.replace("-", "_")) if not names else None
     if destination.format == "latex":
         solved = first_solved(result)
+        if file and not solved:
+            raise InputError(f"No point has measures. At the first: {result.points[0].error}")
         lines = layout.snippets(solved.model if solved else model).sweep(result, shown, names, chosen)
     elif destination.format == "text" and grid and chosen:
         lines = sweeps.grid_text(result, chosen, shown, sweeps.SCREEN_WIDTH if destination.brief else None)

@@ -25,7 +25,7 @@ from symsoqn.rendering import formulas
 from symsoqn.rendering.exports.weights import weight_texts
 from symsoqn.rendering.formulas import exact_text
 from symsoqn.rendering.measure_rows import first_solved
-from symsoqn.rendering.settings import class_fields, json_fields
+from symsoqn.rendering.settings import class_fields, json_fields, stability_fields
 from symsoqn.rendering.terminal.page import Lines
 from symsoqn.theorems.proof import Verification
 
@@ -160,6 +160,7 @@ def measures_json(result: MeasureValues, digits: int | None) -> Lines:
     document = json_fields(result.model)
     if conditions := formulas.stability_conditions(result.model, Plain()):
         document["stable_if"] = conditions
+    document |= stability_fields(result.model)
     if result.by:
         document["derivative_by"] = [*map(python_name, result.by)]
     if result.questions.events:
@@ -187,7 +188,7 @@ def sweep_json(result: Sweep, digits: int | None) -> Lines:
         | (
             class_fields(view(point.measures).model) | _measure_fields(view(point.measures), digits)
             if point.measures
-            else {"error": point.error}
+            else {"error": point.error} | ({} if point.is_stable else {"stable": False})
         )
         for point in result.points
     )

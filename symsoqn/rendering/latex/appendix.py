@@ -27,6 +27,7 @@ from symsoqn.rendering.latex.diagrams.network import Figure, rounds_figure, tran
 from symsoqn.rendering.latex.pages import MAX_COUNTED_PAGES, MAX_COUNTED_STATES, pages_ahead
 from symsoqn.rendering.latex.results import Results
 from symsoqn.rendering.latex.rule_table import RuleTable
+from symsoqn.rendering.latex.titles import constants_in_latex
 from symsoqn.rendering.result_tables import generator_table, rate_table
 from symsoqn.theorems.proof import Proof
 from symsoqn.theorems.verification import proved_sentences
@@ -139,12 +140,7 @@ class Appendix(Results):
 
     @property
     def constants(self) -> list[str]:
-        sizes = self._model.description.settings.items()
-        return [
-            f"{self._spelling.symbol(plain_name(name))} = "
-            f"{value if value.lstrip('-').isdigit() else int(value == 'true')}"
-            for name, value in sizes
-        ]
+        return constants_in_latex(self._model, self._spelling)
 
     @property
     def coordinates(self) -> str:

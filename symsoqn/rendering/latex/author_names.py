@@ -14,7 +14,7 @@ from symsoqn.notation.writing.latex import Latex, is_printable
 
 # The notation that a reader must know by sight. Any other letter of ours changes when the author takes it.
 _FIXED = "b k Y P E theta theta_tilde".split()
-_OTHERS = "kappa C S F n j i J W X M m Q q xi ell".split()
+_OTHERS = "kappa C S F n j i J W X M m Q q xi ell pi rho R U L D".split()
 # The letters of the level recursion and of the state reduction.
 LEVEL_LETTERS = "N c u v x a f y s r g h G T".split()
 

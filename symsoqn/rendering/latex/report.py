@@ -12,6 +12,7 @@ from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain, model_of
 from symsoqn.model.rates import Rate, exact
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.symbol_names import printed
 from symsoqn.notation.symbol_table import SymbolTable
 from symsoqn.notation.writing.latex import Latex, escaped
@@ -32,9 +33,10 @@ from symsoqn.rendering.latex.author_names import (
 from symsoqn.rendering.latex.general_appendix import GENERAL_SECTIONS, GeneralAppendix
 from symsoqn.rendering.latex.pages import require_pages
 from symsoqn.rendering.latex.pdf import write_pdf
-from symsoqn.rendering.latex.templating import rendered
-from symsoqn.rendering.latex.titles import heading
+from symsoqn.rendering.latex.templating import AnyAppendix, rendered
+from symsoqn.rendering.latex.titles import heading, sizes_in_latex
 from symsoqn.rendering.latex.typesetter import FRAGMENT_WIDTH, Typesetter, checked_prefix
+from symsoqn.rendering.latex.unbounded.appendix import QUEUE_SECTIONS, QueueAppendix
 from symsoqn.rendering.latex.value_tables import ValueTables
 from symsoqn.rendering.settings import settings
 
@@ -146,7 +148,7 @@ def report(
         prefix if bare else label,
         Respeller(SymbolTable(symbols.given, symbols.fixed), spelling.labels) if is_respelled else None,
     )
-    appendix: Appendix | GeneralAppendix
+    appendix: AnyAppendix
     with budget.enforced(limit):
         if isinstance(model, Theorem):
             if (
@@ -164,24 +166,37 @@ def report(
                 GeneralAppendix(view(model), typesetter),
                 escaped(f"Stationary distribution for all base stocks {exact_model.description.kind}"),
             )
+        elif own := unbounded(exact_model):
+            if form != "auto":
+                raise InputError("An unbounded queue gets the best form that it has. Leave out --form.")
+            appendix = queues = QueueAppendix(own, typesetter, at or {}, checked_digits(digits))
+            if sections is None:
+                queues.require_result()
+            wanted = (
+                chosen if sections is not None else [each for each in chosen if not queues.why_missing(each)]
+            )
+            chosen = sorted(wanted, key=QUEUE_SECTIONS.index)
+            default_title = heading(
+                sizes_in_latex(own, typesetter.spelling), description.source, symbols.given
+            )
         else:
             has_values = at or not model.symbols or (sections is not None and "values" in chosen)
             values = ValueTables(model, at or {}, typesetter, checked_digits(digits)) if has_values else None
             require_listable(exact_model)
-            appendix = Appendix(model, chosen_form(exact_model, form), typesetter, values)
-            if appendix.form == "levels":
+            appendix = finite = Appendix(model, chosen_form(exact_model, form), typesetter, values)
+            if finite.form == "levels":
                 symbols.reserve(LEVEL_LETTERS)
-            require_pages(model, appendix.form, values is not None, chosen)
+            require_pages(model, finite.form, values is not None, chosen)
             if values:
                 values.bare = bare
             # The result comes first. In compact form, the derivation is the result.
             is_derived = (
-                appendix.form == "compact"
+                finite.form == "compact"
                 and {"closed-forms", "derivation"} <= set(chosen)
-                and not appendix.is_reversible
+                and not finite.is_reversible
             )
             chosen.sort(key=lambda name: name != ("derivation" if is_derived else "closed-forms"))
-            default_title = heading(appendix.title, description.source, symbols.given)
+            default_title = heading(finite.title, description.source, symbols.given)
         appendix.bare = bare
         chosen = _possible(appendix, chosen) if sections is not None else chosen
         variables = {
@@ -237,7 +252,7 @@ def _chosen(sections: Sequence[str] | None) -> list[str]:
     return [name for name in SECTIONS if name in wanted]
 
 
-def _possible(appendix: Appendix | GeneralAppendix, chosen: list[str]) -> list[str]:
+def _possible(appendix: AnyAppendix, chosen: list[str]) -> list[str]:
     """The chosen sections that can be made. Any other gets a warning, and none at all is an error."""
     missing = {
         name: f"The section {name} cannot be made: {why}."

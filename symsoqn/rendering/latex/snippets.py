@@ -1,7 +1,7 @@
 """Results as LaTeX displays and tables, to paste into a document. `report` gives the same with prose."""
 
 import itertools
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from symsoqn.algebra.balls import Digits
@@ -16,6 +16,7 @@ from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.symbol_names import name_of, plain_name
 from symsoqn.notation.writing.denominators import common_denominator
 from symsoqn.notation.writing.latex import Latex, escaped
+from symsoqn.notation.writing.relations import relation_text
 from symsoqn.notation.writing.table import (
     Caption,
     Cell,
@@ -35,6 +36,7 @@ from symsoqn.recursion.decimals.proved import Decimals
 from symsoqn.recursion.derivation import Derivation
 from symsoqn.recursion.solution import Solution
 from symsoqn.recursion.spot_checks import SPOT_CHECK_NOTE
+from symsoqn.recursion.unbounded.analysis import stable_if
 from symsoqn.rendering import formulas
 from symsoqn.rendering.latex import tables
 from symsoqn.rendering.latex.author_names import (
@@ -84,7 +86,12 @@ class Snippets:
         self._narrow = Typesetter(ems or COLUMN_WIDTH, self._spelling)  # a table loses little by it
 
     def _finished(
-        self, parts: Iterable[str], general: SymbolicSizeNetwork | None = None, *, is_table: bool = False
+        self,
+        parts: Iterable[str],
+        general: SymbolicSizeNetwork | None = None,
+        *,
+        is_table: bool = False,
+        with_conditions: bool = True,
     ) -> Lines:
         needs = (
             r"\usepackage{amsmath, booktabs}."
@@ -92,7 +99,10 @@ class Snippets:
             else r"\usepackage{amsmath}, and \allowdisplaybreaks if it is long."
         )
         described = settings(self._model, Plain(), general)
+        conditions = (relation_text(each, self._spelling) for each in stable_if(self._model))
         remark = about_classes(self._model)
+        if with_conditions and (condition := "$ and $".join(conditions)):
+            remark = f"The following holds if ${condition}$."
         lines = itertools.chain(
             [f"% symsoqn: {described}"] if described else [],
             [f"% This needs {needs}"],
@@ -153,36 +163,19 @@ class Snippets:
             ]
         )
 
+    def typeset(self, source: Callable[[Typesetter, bool], str]) -> Lines:
+        """What a function sets with this typesetter. It is told whether to leave out the prose."""
+        return self._finished([source(self._typesetter, self._bare)], with_conditions=False)
+
     def general(self, subject: SymbolicSizeNetwork, paragraphs: Iterable[Paragraph], label: str) -> Lines:
         """Paragraphs about the network for all base stocks."""
         self._spelling.symbols.reserve(LEVEL_LETTERS)
         return self._finished([self._typesetter.paragraphs(paragraphs, label, bare=self._bare)], subject)
 
-    def _symbol(self, key: Key, result: MeasureValues) -> str:
-        spelling = self._typesetter.spelling
-        prefix, label = (
-            "".join(rf"\partial_{{{spelling.symbol(plain_name(name))}}}" for name in result.by),
-            self._typesetter.measure_symbol(key, result.model),
-        )
-        return rf"{prefix}[{label}]" if prefix else label
-
     def measures(self, result: MeasureValues, digits: int | None) -> Lines:
-        """The measures as equations. The denominator that most of them share is named, and defined last."""
-        taken = [*map(name_of, result.symbols), *(plain_name(key[2]) for key in result.scalars)]
-        # C is the denominator of θ elsewhere, and that of a derivative is a power of it.
-        letter = own_name(self._model, "D Z" if result.by else "C D Z", taken)
-        common = common_denominator(result.scalars.values(), Atom(letter))
-
-        def equation(key: Key, value: Scalar) -> Equation:
-            left = alone(Verbatim(self._symbol(key, result)))
-            if isinstance(value, Digits):
-                return Equation(left, (), value)
-            term = (common and common.over_name(value)) or term_of(value)
-            return Equation(left, (term,), formulas.decimal(value, digits) if digits else None)
-
-        equations = [equation(*row) for row in result.scalars.items()]
+        """The measures as equations."""
         displays = self._typesetter.displays(
-            [*equations, common.definition] if common else equations, label="measures"
+            measure_equations(result, self._typesetter, digits), label="measures"
         )
         remarks = escaped(about_passages(result))
         return self._finished([*displays, *([f"{'% ' * self._bare}{remarks}"] if remarks else [])])
@@ -258,6 +251,30 @@ class Snippets:
         )
         source = "\n".join([r"% Written by symsoqn. It needs \usepackage{amsmath, booktabs}.", *floats])
         return iter([with_names_declared(source, self._spelling)])
+
+
+def _measure_symbol(key: Key, result: MeasureValues, typesetter: Typesetter) -> str:
+    prefix = "".join(rf"\partial_{{{typesetter.spelling.symbol(plain_name(name))}}}" for name in result.by)
+    label = typesetter.measure_symbol(key, result.model)
+    return rf"{prefix}[{label}]" if prefix else label
+
+
+def measure_equations(result: MeasureValues, typesetter: Typesetter, digits: int | None) -> list[Equation]:
+    """An equation for each measure. The denominator that most of them share is named, and defined last."""
+    taken = [*map(name_of, result.symbols), *(plain_name(key[2]) for key in result.scalars)]
+    # C is the denominator of θ elsewhere, and that of a derivative is a power of it.
+    letter = own_name(result.model, "D Z" if result.by else "C D Z", taken)
+    common = common_denominator(result.scalars.values(), Atom(letter))
+
+    def equation(key: Key, value: Scalar) -> Equation:
+        left = alone(Verbatim(_measure_symbol(key, result, typesetter)))
+        if isinstance(value, Digits):
+            return Equation(left, (), value)
+        term = (common and common.over_name(value)) or term_of(value)
+        return Equation(left, (term,), formulas.decimal(value, digits) if digits else None)
+
+    equations = [equation(*row) for row in result.scalars.items()]
+    return [*equations, common.definition] if common else equations
 
 
 def _grid_in_words(result: Sweep, grid: Grid, axes: Sequence[str]) -> str:

@@ -4,18 +4,29 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 import jinja2
 from jinja2.sandbox import SandboxedEnvironment
 
 from symsoqn.errors import InputError, SymsoqnError, shortened
 from symsoqn.notation.names import THETA_TILDE
-from symsoqn.rendering.latex.appendix import Appendix
-from symsoqn.rendering.latex.general_appendix import GeneralAppendix
 
 # The variables in which every template finds our letters, as the symbol table spells them.
 _LETTERS = {name: name for name in "theta kappa lambda nu beta mu xi ell b c d f j k n r P Q W X Y".split()}
 _LETTERS["tilde"] = THETA_TILDE
+
+
+class AnyAppendix(Protocol):
+    """What every object `a` of the templates has."""
+
+    bare: bool
+
+    def name(self, name: str) -> str:
+        """The LaTeX for one of our letters."""
+
+    def why_missing(self, section: str) -> str | None:
+        """Why a section cannot be made, if it cannot."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +36,7 @@ class _Letter:
     One that is never printed cannot clash with a name of the author's.
     """
 
-    appendix: Appendix | GeneralAppendix
+    appendix: AnyAppendix
     name: str
 
     def __str__(self) -> str:
@@ -34,7 +45,7 @@ class _Letter:
 
 def rendered(
     name: str,
-    appendix: Appendix | GeneralAppendix,
+    appendix: AnyAppendix,
     variables: Mapping[str, object],
     folder: str | os.PathLike[str] | None,
 ) -> str:

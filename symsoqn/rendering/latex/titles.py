@@ -37,6 +37,16 @@ def sizes_in_latex(model: Model, spelling: Latex) -> str:
     return _SIZE.sub(lambda match: f"${spelling.symbol(_name_in(match))} = {match[2]}$", escaped(title))
 
 
+def constants_in_latex(model: Model, spelling: Latex) -> list[str]:
+    """An equation for each size of a model."""
+    sizes = model.description.settings.items()
+    return [
+        f"{spelling.symbol(plain_name(name))} = "
+        f"{value if value.lstrip('-').isdigit() else int(value == 'true')}"
+        for name, value in sizes
+    ]
+
+
 def _name_in(size: re.Match[str]) -> str:
     return plain_name(size[1].replace("\\_", "_"))
 

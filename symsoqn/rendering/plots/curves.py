@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from symsoqn.algebra.quotient import Quotient
 from symsoqn.analysis.measure_values import MeasureValues, label_of
 from symsoqn.analysis.numeric import RateFunction, breaks
 from symsoqn.errors import InputError, shortened, suggestion
-from symsoqn.model.interface import Model, validity_conditions
+from symsoqn.model.interface import Model
+from symsoqn.model.quantities import Key
 from symsoqn.model.rates import Rate, exact
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.names import is_letter
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.writing.latex import Latex
 from symsoqn.notation.writing.terms import Atom
 from symsoqn.notation.writing.text import Ascii, Unicode
+from symsoqn.recursion.decimals.proved import DIGITS
+from symsoqn.recursion.unbounded.analysis import conditions_on
 from symsoqn.rendering.formulas import given_rates
 from symsoqn.rendering.measure_rows import in_words
 
@@ -23,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SAMPLES = 200
+DECIMAL_SAMPLES = 60  # where each is solved for itself
 
 
 def _text(text: str) -> str:
@@ -52,6 +58,25 @@ def title_of(model: Model) -> str:
     return ", ".join(parts if len(parts) <= 5 else [*parts[:5], "…"])
 
 
+def _keys(result: MeasureValues) -> list[Key]:
+    return list(result.scalars) or [each.key for each in (*result.model.quantities, *result.questions.means)]
+
+
+def _function(result: MeasureValues, key: Key, name: str) -> Callable[[float], float]:
+    """A measure as a function of the one symbol. If it has no closed form, each point is solved."""
+    if isinstance(value := result.values.get(key), Quotient):
+        return RateFunction(value, [name])
+    (symbol,) = result.symbols
+
+    def solved(point: float) -> float:
+        model = unbounded(result.model.replaced({symbol: exact(point, name)}))
+        assert model
+        found = MeasureValues.over_queues(model, result.questions.on(model), DIGITS)
+        return float(reduce(MeasureValues.derivative, result.by, found).values[key])  # type: ignore[arg-type]
+
+    return solved
+
+
 def draw_curves(
     axes: Axes, results: Mapping[str, MeasureValues], measure: str, between: tuple[Rate, Rate]
 ) -> None:
@@ -69,31 +94,33 @@ def draw_curves(
             f"A curve needs exactly one rate without a value, but {' and '.join(free) or 'none'} lack one."
         )
     first = next(iter(results.values()))
-    if measure == "fill_rate" and first.scalars:  # the default, which a chain may lack
-        labels = list(map(label_of, first.scalars))
+    if measure == "fill_rate" and (
+        labels := list(map(label_of, _keys(first)))
+    ):  # a chain may lack the default
         measure = next((each for each in (measure, "cost") if each in labels), labels[0])
     is_wide = high > 200 * low
-    shares = [index / SAMPLES for index in range(SAMPLES + 1)]
+    count = SAMPLES if first.values else DECIMAL_SAMPLES
+    shares = [index / count for index in range(count + 1)]
     points = [
         float(low) * float(high / low) ** t if is_wide else float(low) + float(high - low) * t for t in shares
     ]
     for style, (label, result) in enumerate(results.items()):
-        rows = [
-            (key[1], value) for key, value in result.scalars.items() if measure in (key[2], label_of(key))
-        ]
+        rows = [key for key in _keys(result) if measure in (key[2], label_of(key))]
         if not rows:
-            names = dict.fromkeys(map(label_of, result.scalars))
+            names = dict.fromkeys(map(label_of, _keys(result)))
             raise InputError(f"There is no measure {shortened(measure)} here. {suggestion(measure, names)}")
         # A closed form has a value even where a rate is negative or a queue unstable. That is left blank.
+        conditions = conditions_on(result.model)
         valid = [
-            not any(
-                breaks(each, {free[0]: exact(point, free[0])}) for each in validity_conditions(result.model)
-            )
-            for point in points
+            not any(breaks(each, {free[0]: exact(point, free[0])}) for each in conditions) for point in points
         ]
-        for colour, (location, value) in enumerate(rows):
-            assert isinstance(value, Quotient)  # decimals have no free symbol
-            function = RateFunction(value, free)
+        if not any(valid):
+            raise InputError(
+                f"The model is not valid or not stable from {shortened(low)} to {shortened(high)}. Give "
+                "another range with --between."
+            )
+        for colour, key in enumerate(rows):
+            function, location = _function(result, key, free[0]), key[1]
             axes.plot(
                 points,
                 [function(point) if ok else float("nan") for point, ok in zip(points, valid, strict=True)],

@@ -83,7 +83,7 @@ def _heat_map(
     return ticks
 
 
-def draw_distribution(axes: Axes, theta: Solution | Decimals) -> None:
+def draw_distribution(axes: Axes, theta: Solution | Decimals, letter: str = "theta") -> None:
     """Draws θ over one or two coordinates, as bars or as a heat map."""
     model = theta.model
     if model.symbols:
@@ -101,7 +101,7 @@ def draw_distribution(axes: Axes, theta: Solution | Decimals) -> None:
     letters = [symbol_text(each.name) for each in model.coordinates[:count]]
     labels = [f"{each.meaning} {symbol_text(each.name)}".strip() for each in model.coordinates[:count]]
     groups: dict[Any, list[Any]] = {}
-    for state in model.states:
+    for state in theta.states if isinstance(theta, Decimals) else model.states:
         groups.setdefault(tuple(each.of(state) for each in model.coordinates[:count]), []).append(state)
     if isinstance(theta, Decimals):
         known = dict(theta.items())
@@ -109,7 +109,7 @@ def draw_distribution(axes: Axes, theta: Solution | Decimals) -> None:
     else:
         values = {stocks: _float(theta.probability(states)) for stocks, states in groups.items()}
     axes.set_title(title_of(model), size="medium")
-    theta_of = rf"$\theta$({', '.join(letters)})"
+    theta_of = rf"$\{letter}$({', '.join(letters)})"
     if count == 1:
         axes.bar([stock for (stock,) in values], list(values.values()))
         axes.set(xlabel=labels[0], ylabel=theta_of if is_whole else "$P(Y_1 = k_1)$")

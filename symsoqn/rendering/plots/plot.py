@@ -21,6 +21,7 @@ from symsoqn.notation.writing.respelling import Respeller
 from symsoqn.notation.writing.widths import points
 from symsoqn.recursion.decimals.proved import Decimals
 from symsoqn.recursion.mappings import ThetaMap
+from symsoqn.recursion.unbounded.distribution import QueueDistribution, likely_states
 from symsoqn.rendering.files import require_writable, write_whole
 from symsoqn.rendering.latex.author_names import labels_for, require_distinct, symbol_table_for
 from symsoqn.rendering.plots.curves import draw_curves
@@ -71,7 +72,7 @@ def require_plottable(path: Path | None) -> None:
 
 
 def plot(
-    result: ThetaMap | Decimals | Measures | Mapping[str, Measures] | Sweep,
+    result: ThetaMap | QueueDistribution | Decimals | Measures | Mapping[str, Measures] | Sweep,
     path: str | os.PathLike[str] | None = None,
     *,
     measure: str = "fill_rate",
@@ -139,6 +140,9 @@ def _drawn(
         theta = result if isinstance(result, Decimals) else view(result)
         draw_distribution(axes, theta)
         model = theta.model
+    elif isinstance(result, QueueDistribution):
+        draw_distribution(axes, likely_states(view(result)), "pi")
+        model = view(result).model
     elif isinstance(result, Sweep):
         model = draw_objective(axes, result)
     elif (

@@ -20,13 +20,13 @@ def general_text(
     yield from (f"{title}, for all base stocks", settings(general.unit, page.spelling, general))
     for paragraph in paragraphs:
         yield ""
-        yield from _paragraph(page, paragraph, 2)
+        yield from paragraph_text(page, paragraph, 2)
 
 
 def nested_text(page: Page, model: Model, rules: Sequence[Rule]) -> Lines:
     """The lines of the nested form, with all its equations."""
     yield from page.heading("Stationary distribution of the inventories, level by level", model)
-    yield from _paragraph(page, nested_paragraph(model, rules), 0)
+    yield from paragraph_text(page, nested_paragraph(model, rules), 0)
     yield from ("", *page.prose(SPOT_CHECK_NOTE))
 
 
@@ -40,7 +40,8 @@ def nested_summary(page: Page, model: Model, rules: Sequence[Rule]) -> Lines:
     yield from ways_to_all("letters as base stocks" if short_cuts_of(model).levels else "--form decimal")
 
 
-def _paragraph(page: Page, paragraph: Paragraph, indent: int) -> Lines:
+def paragraph_text(page: Page, paragraph: Paragraph, indent: int) -> Lines:
+    """The words of a paragraph, and then its rules with their ranges."""
     write = (IndexedUnicode if page.is_unicode else IndexedPlain)(page.spelling)
     # A formula in running text is not broken.
     text = paragraph.text.format(*(write(each).replace(" ", "\0") for each in paragraph.inline))

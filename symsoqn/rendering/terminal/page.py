@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from symsoqn.model.balance import about_classes
 from symsoqn.model.interface import Model
 from symsoqn.notation.writing.line_breaking import break_lines
+from symsoqn.notation.writing.relations import relation_text
 from symsoqn.notation.writing.terms import Atom, Equation
 from symsoqn.notation.writing.text import Ascii, Unicode
+from symsoqn.recursion.unbounded.analysis import stable_if
 from symsoqn.rendering import formulas
 from symsoqn.rendering.settings import settings
 
@@ -35,7 +37,8 @@ class Page:
     def about_queues(self, model: Model) -> Lines:
         if rates := formulas.service_rates(model, self.spelling):
             yield from self.prose(f"Service rates: {', '.join(rates)}")
-        if conditions := formulas.stability_conditions(model, self.spelling):
+        conditions = formulas.stability_conditions(model, self.spelling)
+        if conditions := conditions + [relation_text(each, self.spelling) for each in stable_if(model)]:
             yield from self.prose(f"These hold while the queues are stable: {' and '.join(conditions)}")
 
     def prose(self, text: str, indent: int = 0) -> list[str]:

@@ -57,7 +57,8 @@ def _sign(result: Sweep) -> int:
 
 def sweep_warnings(result: Sweep) -> list[str]:
     """A warning for each point that failed, and one if the best point lies on the edge of the grid."""
-    warnings = [f"{point_text(point)} failed: {point.error}" for point in result.points if point.error]
+    failed = (point for point in result.points if point.error and point.is_stable)
+    warnings = [f"{point_text(point)} failed: {point.error}" for point in failed]
     if result.on_edge:
         best, better = ("best", "better") if result.names else ("cheapest", "cheaper")
         warnings.append(

@@ -8,7 +8,13 @@ from symsoqn.notation.writing.table import Cell, Emphasis, Rounded, Table, Table
 from symsoqn.rendering.terminal.page import Lines, columns
 
 # The sign that follows a number with an emphasis of its own.
-MARKS = {Emphasis.NONE: " ", Emphasis.BEST: "*", Emphasis.RULED_OUT: "-", Emphasis.FAILED: "?"}
+MARKS = {
+    Emphasis.NONE: " ",
+    Emphasis.BEST: "*",
+    Emphasis.RULED_OUT: "-",
+    Emphasis.FAILED: "?",
+    Emphasis.UNSTABLE: "x",
+}
 
 _GAP = "  "
 

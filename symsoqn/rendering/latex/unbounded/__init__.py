@@ -1,0 +1,1 @@
+"""The LaTeX for a chain with unbounded queues."""

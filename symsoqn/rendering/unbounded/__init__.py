@@ -1,0 +1,1 @@
+"""What is said of a chain with unbounded queues, as parts that the terminal and LaTeX both print."""
