@@ -16,6 +16,8 @@ from symsoqn.notation.interpreter import Indices
 from symsoqn.notation.operations import OPERATORS
 from symsoqn.notation.tree import Node
 
+CLOSE_DIGITS = 40
+
 
 def decimal_of(node: Node) -> tree.Number | None:
     """The number, if the node is nothing but a decimal, perhaps with a sign or a power of ten."""
@@ -60,6 +62,14 @@ def are_equal(values: tuple[Quotient, Quotient], node: Node) -> bool:
         return is_zero(values[0] - values[1], "The difference of the sides")
     except InputError as error:
         raise formula_error(str(error), node.offset, error) from None
+
+
+def are_close(values: tuple[Quotient, Quotient]) -> bool:
+    """Whether two numbers are as close as approximate values of one number would be."""
+    if not all(each.is_constant for each in values):
+        return False
+    left, right = (each.constant() for each in values)
+    return bool(abs(left - right) * 10**CLOSE_DIGITS <= max(abs(left), abs(right), fmpq(1, 10**10)))
 
 
 def rounding(

@@ -17,6 +17,7 @@ from symsoqn.checking.statements.rates import Substitution, holds_in
 from symsoqn.errors import CertificationError, InputError
 from symsoqn.model.families.family import ModelFamily, Sizes
 from symsoqn.model.interface import Model
+from symsoqn.recursion.unbounded.analysis import stable_if
 
 MAX_SOLVED_POINTS = 40  # at which the model is solved before the search is given up
 
@@ -39,6 +40,8 @@ def witness_of(
     `tried_at` tries the statement afresh, on the model solved at numbers, so a witness never rests on the
     symbolic solution alone."""
     first = trial.mismatches[0]
+    if trial.refuted_at is not None:
+        return Witness(trial.refuted_at, first, (first.values[0].constant(), first.values[1].constant()))
     if not all(map(is_symbol, first.evaluator.values.ring.generators)):
         return Witness({}, first, None)
     if not model.symbols:
@@ -90,6 +93,7 @@ def _sides(mismatch: Mismatch) -> tuple[fmpq, fmpq] | None:
 
 def _points(model: Model) -> Iterator[Substitution]:
     """Numbers that the model allows for its symbols. Small whole ones come first, and then fractions too."""
+    conditions = [*model.rate_conditions, *stable_if(model)]
     count, chance = len(model.symbols), random.Random(0)
     whole = islice(permutations(range(1, count + 3), count), 12)
     wider = (
@@ -102,5 +106,5 @@ def _points(model: Model) -> Iterator[Substitution]:
     for group in (whole, wider):
         for numbers in group:
             point = dict(zip(model.symbols, map(sympy.Rational, numbers), strict=True))
-            if all(each.xreplace(point) is sympy.true for each in model.rate_conditions):
+            if all(each.xreplace(point) is sympy.true for each in conditions):
                 yield point

@@ -9,18 +9,21 @@ from symsoqn.checking.decide import comparison, links
 from symsoqn.checking.decide.counterexamples import Witness, require_hypotheses, witness_of
 from symsoqn.checking.decide.evaluation.calls import branches
 from symsoqn.checking.decide.evaluation.evaluator import Evaluator
+from symsoqn.checking.decide.evaluation.queue_values import QueueValues, is_irrational
 from symsoqn.checking.decide.evaluation.values import Values, idle_symbols, sample_numbers
 from symsoqn.checking.decide.index_search import Mismatch, Trial, tried
 from symsoqn.checking.decide.members import NotApplicable, ladder_models, member_model
+from symsoqn.checking.decide.stability import is_about_stability, stability_trial, with_named_rates_free
 from symsoqn.checking.statements.hypotheses import SortedHypotheses
 from symsoqn.checking.statements.listing import CannotTell
 from symsoqn.checking.statements.parts import inlined, is_array, names_in, outside_calls
-from symsoqn.checking.statements.rates import Substitution, is_equation
+from symsoqn.checking.statements.rates import Substitution, holds_in, is_equation
 from symsoqn.checking.statements.stated_models import StatedModels
 from symsoqn.checking.statements.statement import DefinedNames, Statement
 from symsoqn.errors import FormulaError, InputError, shortened
 from symsoqn.model.families.family import Sizes
 from symsoqn.model.interface import Model, State, state_text
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation import tree
 from symsoqn.notation.interpreter import Indices
 from symsoqn.notation.names import THETA_TILDE, family_of
@@ -102,7 +105,8 @@ class Decider:
         failure, hypotheses = decision.first_failure, self._sorted(decision.statement)
         tried_at = partial(self._trial, decision.statement, failure.model, decision.is_unnormalised)
         witness = witness_of(failure.model, failure.trial, hypotheses, tried_at)
-        require_hypotheses(witness, failure.model, failure.sizes, hypotheses, self.family)
+        if failure.trial.refuted_at is None:  # else its rates were freed on purpose
+            require_hypotheses(witness, failure.model, failure.sizes, hypotheses, self.family)
         return witness
 
     def symbolic_trial(self, decision: Decision) -> Trial:
@@ -119,9 +123,9 @@ class Decider:
         members: list[Tried] = []
         for own, model in track(self._members(statement, hypotheses, on_ladder), "Trying models"):
             try:
-                trial = self._trial(
-                    statement, model, is_unnormalised, sample_numbers(model) if on_ladder else {}
-                )
+                if is_about_stability(statement, model):
+                    model = with_named_rates_free(statement, model, self.definitions)
+                trial = self._trial(statement, model, is_unnormalised, None if on_ladder else {})
             except FormulaError:
                 if on_ladder and 0 in (own or ()):  # a rate or a state of the claim may not exist there
                     continue
@@ -155,14 +159,25 @@ class Decider:
             ) from error
 
     def _trial(
-        self, statement: Statement, model: Model, is_unnormalised: bool, numbers: Substitution
+        self, statement: Statement, model: Model, is_unnormalised: bool, numbers: Substitution | None
     ) -> Trial:
+        """The trial at these numbers for the symbols; with None, at some that have no simple relation."""
+        if is_about_stability(statement, model):
+            free = self._prepared(self._values(model, ()), (), ()).within(statement)
+            rates = [each for each in self._sorted(statement).rates if not is_equation(each)]
+            return stability_trial(free, lambda point: all(holds_in(each, model, point) for each in rates))
+        if numbers is None or (not numbers and is_irrational(model)):
+            numbers = _sampled(model, statement)
         values = self._values(model, (*numbers.items(),))
         evaluator = self._prepared(values, statement.unknowns, statement.given).within(statement)
         evaluator = evaluator.variant(misread=_as_weights) if is_unnormalised else evaluator
         relation, conditions = statement.relation, self._sorted(statement).conditions
         if not is_array(*relation.sides[:2]):
             return tried(evaluator, links.chain_links(relation), conditions)
+        if values.queues:
+            raise CannotTell(
+                "The model has infinitely many states, so no list gives them all.", relation.offset
+            )
         if links.names_its_states(relation):
             return tried(
                 evaluator, [each for each in links.chain_links(relation) if each.number > 1], conditions
@@ -204,10 +219,18 @@ class Decider:
 
 
 def _values_of(model: Model, numbers: tuple[tuple[object, object], ...]) -> Values:
+    kind = QueueValues if unbounded(model) else Values
     try:
-        return Values(model, dict(numbers))
+        return kind(model, dict(numbers))
     except InputError:  # the numbers are no valid rates, so the symbols stay
-        return Values(model)
+        return kind(model)
+
+
+def _sampled(model: Model, statement: Statement) -> Substitution:
+    try:
+        return sample_numbers(model)
+    except InputError as error:
+        raise CannotTell(str(error), statement.relation.offset) from None
 
 
 def _kind(trials: list[Trial]) -> Literal["holds", "fails", "fixes", "empty"]:
@@ -238,7 +261,7 @@ def _in_best_order(evaluator: Evaluator) -> Trial:
 
 def _needs_rates(trial: Trial) -> bool:
     """Whether numbers stand where the rates are symbols, so that the author has rates in mind."""
-    if not trial.evaluator.values.is_symbolic or trial.is_general:
+    if not trial.evaluator.values.is_symbolic or trial.is_general or trial.refuted_at is not None:
         return False
     # One number in a chain shows that all its links are about given rates.
     return any(

@@ -10,8 +10,10 @@ from symsoqn.checking.decide.evaluation import logic
 from symsoqn.checking.decide.evaluation.errors import Missing, NoCase, Unbound
 from symsoqn.checking.decide.evaluation.evaluator import Evaluator
 from symsoqn.checking.decide.evaluation.members import defining_member
+from symsoqn.checking.decide.evaluation.queue_sums import is_of_phases
 from symsoqn.checking.decide.links import Link
-from symsoqn.checking.statements.parts import Condition, letters_in, probabilities_in
+from symsoqn.checking.statements.parts import INFINITY, STATE_SETS, Condition, letters_in, probabilities_in
+from symsoqn.checking.statements.rates import Substitution
 from symsoqn.checking.statements.statement import ORDERS, Statement
 from symsoqn.errors import FormulaLimitError, formula_error
 from symsoqn.model.interface import locations_of
@@ -20,6 +22,7 @@ from symsoqn.notation.interpreter import Indices
 from symsoqn.notation.names import THETA_TILDE, family_of
 
 MAX_CASES = 100_000
+_AT_ONE_POINT = "The law is no rational function of the rates, so they were given numbers."
 SCALE = ""  # the name of the unknown factor of θ̃
 
 
@@ -47,6 +50,8 @@ class Trial:
     unsettled: list[Link] = field(default_factory=list)  # inequalities that are neither proved nor refuted
     missing: Missing | None = None  # why the first case that does not exist does not
     is_general: bool = False  # an index took several values, or could have
+    is_partial: bool = False  # it left cases out, or compared only digits, so it is a test and no proof
+    refuted_at: Substitution | None = None  # the rates at which a condition for stability fails
 
 
 def tried(evaluator: Evaluator, links: Sequence[Link], conditions: Sequence[Condition]) -> Trial:
@@ -72,6 +77,10 @@ class _IndexSearch:
     def __init__(self, evaluator: Evaluator, links: Sequence[Link], conditions: Sequence[Condition]) -> None:
         self._links, self._conditions = links, conditions
         self._ranged = {name for condition in conditions for name in condition.subjects}
+        finite = (
+            each for each in conditions if letters_in(each.relation).isdisjoint([*INFINITY, *STATE_SETS])
+        )
+        self._bounded = {name for condition in finite for name in condition.subjects}
         self._statement = evaluator.statement
         self.trial = Trial(replace(evaluator, open={*self._statement.indices} - self._ranged))
         self._tried = 0
@@ -101,6 +110,9 @@ class _IndexSearch:
         except Unbound as earlier:  # its range depends on another index
             return self._bind(earlier, indices, (*waiting, unbound.name))
         self.trial.is_general = True
+        evaluator = self.trial.evaluator
+        if evaluator.values.queues and unbound.name not in self._bounded:
+            self.trial.is_partial |= not is_of_phases(unbound.name, self._statement.relation, evaluator)
         self._tried += len(values)
         if self._tried > MAX_CASES:
             raise FormulaLimitError(
@@ -154,6 +166,14 @@ class _IndexSearch:
             trial.mismatches += found if len(trial.mismatches) < 20 else ()
 
     def _is_true(self, link: Link, values: tuple[Quotient, Quotient]) -> bool:
+        own = self.trial.evaluator.values
+        if own.is_approximate:
+            self.trial.is_partial |= own.is_sampled
+            self.trial.remarks |= {_AT_ONE_POINT: None} if own.is_sampled else {}
+            if comparison.are_close(values):
+                self.trial.is_partial = True
+                self.trial.remarks[f"The sides agree in {comparison.CLOSE_DIGITS} digits."] = None
+                values = values[0], values[0]
         if link.sign not in ORDERS:
             return comparison.are_equal(values, link.nodes[0])
         is_true = comparison.is_in_order(link.sign, values[0] - values[1], self.trial.evaluator.values)

@@ -10,7 +10,9 @@ from symsoqn.checking.statements.statement import Statement
 from symsoqn.errors import FormulaError, InputError, shortened
 from symsoqn.model.families.family import Sizes
 from symsoqn.model.interface import Model
+from symsoqn.model.unbounded.model import kinds_of_states, unbounded
 from symsoqn.notation.tree import Node
+from symsoqn.recursion.unbounded.analysis import analysed
 
 UP_TO = 5  # the largest size of a ladder, by default
 MAX_UP_TO = 30
@@ -48,6 +50,8 @@ def ladder_models(
     for sizes in hypotheses.ladder(family, widths_of(statement, family), up_to):
         try:
             model = member_model(models, hypotheses, sizes)
+            if own := unbounded(model):
+                analysed(own)
         except FormulaError:
             raise
         except InputError as error:  # such as the transfer channel for three locations
@@ -69,5 +73,5 @@ def _is_asked_for(sizes: Sizes, hypotheses: SortedHypotheses, models: StatedMode
 def _is_proper(model: Model) -> bool:
     """A size of 0 may leave a model that nobody means: one state, or states that are never reached again."""
     with suppress(InputError):
-        return model.size > 1 and not model.transient and not model.closed_classes
+        return kinds_of_states(model) > 1 and not model.transient and not model.closed_classes
     return False

@@ -10,6 +10,7 @@ from symsoqn.checking.decide.decider import Decider, Decision
 from symsoqn.checking.statements.hypotheses import condition_at
 from symsoqn.errors import InputError
 from symsoqn.model.interface import Model
+from symsoqn.model.unbounded.model import kinds_of_states
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.tree import Node
 
@@ -23,7 +24,7 @@ def special_rates(decision: Decision, decider: Decider, offset: int) -> Iterator
     family's own special case, and all rates alike."""
     model = decision.first_failure.model
     texts = [each for name, each in decider.family.special_cases.items() if name == "equal rates"]
-    if model.symbols and (not decision.on_ladder or model.size <= MAX_STATES):
+    if model.symbols and (not decision.on_ladder or kinds_of_states(model) <= MAX_STATES):
         for mismatch in decider.symbolic_trial(decision).mismatches[:1]:
             texts = [*_linear_factors(mismatch.values[0] - mismatch.values[1], model), *texts]
     names = [plain_name(str(each)) for each in model.symbols]

@@ -10,6 +10,7 @@ from symsoqn.checking.explain.slips import written
 from symsoqn.checking.statements.parts import VERSION, is_probability, probabilities_in
 from symsoqn.errors import FormulaError
 from symsoqn.model.balance import balance_equation, probability
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation import tree
 from symsoqn.notation.names import KAPPA, family_of
 from symsoqn.notation.tree import Node
@@ -31,6 +32,8 @@ def correction(
             return equation
     for node, value, other in zip(nodes, values, nodes[::-1], strict=True):
         if is_probability(node):
+            if evaluator.values.queues and len(node.arguments) < len(evaluator.model.coordinates):
+                return None
             try:
                 name = spelling.atom(probability(evaluator.state_of(node), node.name))
             except FormulaError:
@@ -45,6 +48,8 @@ def correction(
             continue
         if value.size > 200 or set(evaluator.values.ring.generators[-2:]) & set(value.generators):
             return None
+        if evaluator.values.is_approximate:
+            return f"{name} ≈ {rounded(value.constant(), min(_digits_to_show(other), 40))}"
         text = written(value)
         if value.is_constant and (decimal_of(other) or len(text) > MAX_CORRECTION):
             exact = f"= {text} " if len(text) <= 40 else ""
@@ -64,7 +69,7 @@ def _matching_balance_equation(evaluator: Evaluator, nodes: tuple[Node, Node]) -
     model, spelling = evaluator.values.model, Unicode()
     calls = probabilities_in(*nodes)
     states = dict.fromkeys(map(evaluator.state_of, calls[:20]))
-    for state in states if len(states) > 1 else ():
+    for state in states if len(states) > 1 and not unbounded(model) else ():
         if {state, *model.incoming[state]} == set(states):
             equation = balance_equation(model, state, calls[0].name)
             return spelling.equation(equation)

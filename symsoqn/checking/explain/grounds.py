@@ -68,8 +68,12 @@ class Grounds:
             places = f", with {counts[0]} to {counts[-1]} locations" if counts[1:] else ""
             noun = family.words.member + ("s" if members[1:] else "")
             yield f"Tested in {cases} on {len(members)} {noun}, {sizes}{places}."
+        elif trials[0].is_general and trials[0].is_partial:
+            yield f"Tested in {cases}."
         elif trials[0].is_general:
             yield f"In all {cases}." if count > 1 else "In its one case."
+        if any(trial.evaluator.values.queues for trial in trials):
+            return
         if unranged := sorted({name.replace("ell", "ℓ") for trial in trials for name in trial.unranged}):
             names = " and ".join(unranged)
             yield f"No range is given, so {names} took all values for which the states exist."

@@ -10,13 +10,17 @@ from symsoqn.checking.statements.listing import HEADER, Found, Listing, Remark
 from symsoqn.checking.statements.writing import quoted, statement_line
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.symbol_names import is_named, plainly_named, printed
 from symsoqn.progress import track
+from symsoqn.recursion.unbounded.analysis import analysed
 
 
 def checked_listing(listing: Listing, place: Places, up_to: int) -> Check:
     """The verdicts on all statements of a listing. `place` gives the position of an offset."""
     chain = _common_chain(listing)
+    if chain and (queues := unbounded(view(chain))):
+        analysed(queues)  # a model that cannot be solved is refused once, and not claim by claim
     judge = Judge(listing, place, up_to, _facts_of(chain) if chain else {})
     results: list[Claim | Remark] = []
     lines = [HEADER, *_settings(listing)]

@@ -5,11 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+from symsoqn.algebra.decimals import rounded
 from symsoqn.checking.decide.comparison import decimal_of
 from symsoqn.checking.decide.counterexamples import Witness
 from symsoqn.checking.decide.decider import Decider, Decision
 from symsoqn.checking.decide.index_search import Mismatch, Trial, describe_indices
-from symsoqn.checking.explain.corrections import correction
+from symsoqn.checking.explain.corrections import MAX_CORRECTION, correction
 from symsoqn.checking.explain.grounds import Grounds
 from symsoqn.checking.explain.regions import off_by_one, where_it_holds
 from symsoqn.checking.explain.slips import Slips
@@ -18,9 +19,13 @@ from symsoqn.checking.statements.hypotheses import condition_at
 from symsoqn.checking.statements.parts import SPELLED_STATE, letters_in, probabilities_in
 from symsoqn.checking.statements.statement import ORDERS
 from symsoqn.errors import InputError
+from symsoqn.model.unbounded.model import kinds_of_states
 from symsoqn.notation import tree
 from symsoqn.notation.names import KAPPA, OWN_THETA, THETA, THETA_TILDE, family_of
 from symsoqn.notation.symbol_names import name_of
+from symsoqn.notation.writing.relations import relation_text
+from symsoqn.notation.writing.text import Unicode
+from symsoqn.recursion.unbounded.analysis import stable_if
 
 MAX_SYMBOLIC_STATES = 30  # of a member of the ladder whose slip is sought with symbols for the rates
 
@@ -30,7 +35,11 @@ def counterexample_of(decision: Decision, witness: Witness) -> Counterexample | 
     if witness.sides is None:
         return None
     rates = {name_of(symbol).replace(OWN_THETA, THETA): str(value) for symbol, value in witness.rates.items()}
-    example: Counterexample = {"rates": rates, "left": str(witness.sides[0]), "right": str(witness.sides[1])}
+    is_approximate = witness.mismatch.evaluator.values.is_approximate
+    left, right = (
+        rounded(each, 15) if is_approximate and each.q > 10**15 else str(each) for each in witness.sides
+    )
+    example: Counterexample = {"rates": rates, "left": left, "right": right}
     failure = decision.first_failure
     if decision.on_ladder or failure.trial.is_general:
         example["base_stock"] = failure.sizes or ()
@@ -52,13 +61,27 @@ def refuted(
     """A claim with the verdict wrong, and all that explains it. Only if it `is_searched` is a slip sought."""
     example, failure = counterexample_of(decision, decider.witness(decision)), decision.first_failure
     trial = failure.trial
-    if decision.on_ladder and failure.model.size <= MAX_SYMBOLIC_STATES:
+    if trial.refuted_at is not None:
+        words = [*first_failure(decision, grounds), _about_stability(trial), *grounds.of(decision)]
+        return replace(
+            claim,
+            verdict="wrong",
+            message=" ".join(words),
+            link=1,
+            counterexample=example,
+            correction=_true_condition(trial),
+        )
+    if (
+        decision.on_ladder
+        and not trial.evaluator.values.is_approximate
+        and kinds_of_states(failure.model) <= MAX_SYMBOLIC_STATES
+    ):
         symbolic = decider.symbolic_trial(decision)
         trial = symbolic if symbolic.mismatches else trial
     first = trial.mismatches[0]
     evaluator, nodes, values = first.evaluator, first.link.nodes, first.values
     is_exact = first.link.sign not in ORDERS and not evaluator.values.is_sampled
-    is_searched = is_searched and not any(map(decimal_of, nodes))
+    is_searched = is_searched and not evaluator.values.is_approximate and not any(map(decimal_of, nodes))
     words = [*first_failure(decision, grounds), *_fault(trial, grounds), *_hints(first, grounds)]
     slip = Slips(evaluator, nodes, values, grounds.place).likeliest() if is_searched and is_exact else None
     if decision.on_ladder or trial.is_general:
@@ -73,6 +96,17 @@ def refuted(
         correction=correction(evaluator, nodes, values) if is_exact else None,
         slip=slip,
     )
+
+
+def _about_stability(trial: Trial) -> str:
+    if trial.mismatches[0].values[0]:
+        return "At the rates below the chain is stable, although the condition fails."
+    return "At the rates below the condition holds, although the chain is not stable."
+
+
+def _true_condition(trial: Trial) -> str | None:
+    conditions = " and ".join(relation_text(each, Unicode()) for each in stable_if(trial.evaluator.model))
+    return f"stable if and only if {conditions}" if 0 < len(conditions) <= MAX_CORRECTION else None
 
 
 def _where_it_holds(decision: Decision, decider: Decider) -> Iterator[str]:

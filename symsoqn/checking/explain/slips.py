@@ -12,6 +12,7 @@ from symsoqn.checking.statements.parts import probabilities_in
 from symsoqn.errors import InputError, shortened
 from symsoqn.model.balance import probability
 from symsoqn.model.interface import HasTies
+from symsoqn.model.unbounded.model import kinds_of_states
 from symsoqn.notation import tree
 from symsoqn.notation.names import THETA, THETA_TILDE
 from symsoqn.notation.tree import Node
@@ -96,7 +97,7 @@ class Slips:
     def _ties(self) -> str | None:
         if (
             not self._tied
-            or self.model.size > MAX_STATES_FOR_TIES
+            or kinds_of_states(self.model) > MAX_STATES_FOR_TIES
             or not (unsplit := self._tied.with_unsplit_ties)
         ):
             return None

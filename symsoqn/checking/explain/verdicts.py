@@ -159,7 +159,8 @@ class Judge:
             message = f"The rest holds, but {' and '.join(parts)} could not be checked. {_LEFT_OUT}"
             return replace(unsure, message=" ".join([message, *grounds.of(decision)]), depends_on=(*parts,))
         message = " ".join([*grounds.extent(decision), *grounds.of(decision)])
-        return replace(claim, verdict="tested" if decision.on_ladder else "correct", message=message)
+        is_tested = decision.on_ladder or any(each.trial.is_partial for each in decision.members)
+        return replace(claim, verdict="tested" if is_tested else "correct", message=message)
 
     def _wrong(self, found: Found, claim: Claim, decision: Decision) -> Claim:
         link = decision.first_failure.trial.mismatches[0].link

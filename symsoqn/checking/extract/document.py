@@ -47,6 +47,7 @@ class Formula:
     conditions: tuple[tuple[Topic, Node], ...] = ()  # what it says, if it is assumed
     may_set: tuple[Node, ...] = ()  # the rates that a claim such as ρ = 2 sets, if it is meant to
     statement: Statement | None = None
+    is_verbal: bool = False  # a part of its tree stands for the words before it
 
     @property
     def offset(self) -> int:

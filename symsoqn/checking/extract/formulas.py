@@ -218,7 +218,9 @@ def mark_formulas(document: Document) -> Document:
         return CLAIM if has_probability or written.tokens[0].value in (THETA, THETA_TILDE) else RELATION
 
     marks = [
-        (each.span, mark(each.written)) for each in document.formulas if not _is_prose(each, document.source)
+        (each.span, CLAIM if each.is_verbal else mark(each.written))
+        for each in document.formulas
+        if not _is_prose(each, document.source)
     ]
     marks += [((offset, offset + 1), UNREAD) for offset, _ in document.source.objects]
     return replace(document, prose=Prose(document.prose.outline, marks, document.names.known))

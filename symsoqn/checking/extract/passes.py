@@ -8,6 +8,7 @@ from symsoqn.checking.extract.claims.entries import listing_of
 from symsoqn.checking.extract.claims.statements import make_statements
 from symsoqn.checking.extract.context.assumptions import find_assumptions
 from symsoqn.checking.extract.roles import assign_roles
+from symsoqn.checking.extract.stability import find_stability_claims
 from symsoqn.checking.read.sources.source import Source
 from symsoqn.checking.statements.listing import Listing
 from symsoqn.model.families.family import ModelFamily
@@ -20,6 +21,7 @@ PASSES = (
     formulas.mark_formulas,
     formulas.parse_formulas,
     assign_roles,
+    find_stability_claims,
     find_assumptions,
     make_statements,
     fix_constants,

@@ -1,7 +1,9 @@
 """Questions about the parts of a formula that need no model: its names, its ranges and its probabilities."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple, TypeGuard
 
 from flint import fmpq
@@ -16,6 +18,8 @@ MOMENTS = ("P", "E", "Var", "Cov")  # the functions whose arguments speak of the
 ALL_STATES = "states"  # the state space, in a statement
 STATE_SETS = ("K", "S", "E", "Omega", ALL_STATES)  # its usual names, as in k ∈ K
 WHOLE_NUMBERS = ("N", "N0", "Z")  # as in n ∈ N
+INFINITY = (r"\infty", "oo", "inf", "infinity", "infty", "∞")  # as the end of a sum
+STABLE = "stable"  # 1 where a model's unbounded queues are stable, and else 0
 SPELLED_STATE = "state "  # starts the name of a state in words, which no formula can hold
 VERSION = "_no"  # with a number, it ends the name of a later definition of the same letter
 
@@ -112,7 +116,20 @@ def conditions_of(node: Node) -> list[Condition] | None:
         parts = [conditions_of(part) for part in node.parts]
         return [each for part in parts for each in part or ()] if all(parts) else None
     found = comparisons_among(node.items if isinstance(node, tree.Row) else [node])
-    return [Condition(*each) for each in found] if found else None
+    return [_without_open_end(Condition(*each)) for each in found] if found else None
+
+
+def _without_open_end(condition: Condition) -> Condition:
+    """n = 1, 2, ... says that n ≥ 1."""
+    *listed, last = condition.values or [condition.relation]
+    numbers = [each.value for each in listed if isinstance(each, tree.Number)]
+    if (
+        isinstance(last, tree.Dots)
+        and len(listed) == len(numbers) > 1
+        and all(b - a == 1 for a, b in pairwise(numbers))
+    ):
+        return Condition(replace(condition.relation, signs=[">="]))
+    return condition
 
 
 def bounded_by(ranges: Iterable[Node]) -> set[str]:

@@ -249,3 +249,8 @@ class UnboundedModel(Model):
 def unbounded(model: Model) -> UnboundedModel | None:
     """The model itself, if it has a queue without a bound."""
     return model if isinstance(model, UnboundedModel) else None
+
+
+def kinds_of_states(model: Model) -> int:
+    """The number of states; or, with unbounded queues, of the cells that stand for them."""
+    return len(own.space.cells) if (own := unbounded(model)) else model.size

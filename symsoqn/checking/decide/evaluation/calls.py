@@ -1,8 +1,8 @@
 """The functions in a claim: probabilities, means, rates of moves, and the author's own families."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import islice
-from math import prod
 from typing import Any
 
 import sympy
@@ -12,12 +12,15 @@ from symsoqn.checking.decide.evaluation import logic
 from symsoqn.checking.decide.evaluation.claim_interpreter import ClaimInterpreter, sum_of
 from symsoqn.checking.decide.evaluation.errors import Missing, NoCase, Unbound, WrongLastEntry, WrongLength
 from symsoqn.checking.decide.evaluation.members import member_value
+from symsoqn.checking.decide.evaluation.queue_sums import mean_over_queues
+from symsoqn.checking.decide.evaluation.queue_values import QueueValues
+from symsoqn.checking.statements.listing import CannotTell
 from symsoqn.checking.statements.parts import MOMENTS, SPELLED_STATE, letters_in, names_in, subscript_of
 from symsoqn.errors import FormulaError, StateError, shortened, suggestion
 from symsoqn.model.interface import Model, State, locations_of
 from symsoqn.notation import tree
 from symsoqn.notation.conditions import is_event
-from symsoqn.notation.interpreter import Indices
+from symsoqn.notation.interpreter import Indices, Interpreter
 from symsoqn.notation.names import KAPPA, THETA, THETA_TILDE, family_of, stem_and_index
 from symsoqn.notation.tree import Node
 
@@ -29,6 +32,8 @@ def value_of(evaluator: ClaimInterpreter, call: tree.Call, indices: Indices) -> 
         numbers = tuple(evaluator.whole(each, indices) for each in evaluator.listed(arguments, indices))
         return member_value(evaluator, evaluator.resolved(call.name, call, indices), numbers, call)
     if name in (THETA, THETA_TILDE):
+        if isinstance(values, QueueValues) and len(arguments) == len(values.model.phase_names):
+            return _of_phase(evaluator, values, call, indices)
         if (state := _existing(evaluator, call, arguments, indices)) is None:
             return fmpq(0)
         name, state = evaluator.misread(call, state)
@@ -52,6 +57,18 @@ def value_of(evaluator: ClaimInterpreter, call: tree.Call, indices: Indices) -> 
     if name == "Rational" and len(arguments) == 2:
         return evaluator.of(arguments[0], indices) / evaluator.of(arguments[1], indices)
     return None
+
+
+def _of_phase(evaluator: ClaimInterpreter, values: QueueValues, call: tree.Call, indices: Indices) -> Any:
+    """θ(k) beside π(n, k) is the factor of a product form."""
+    if not values.analysis.product or call.name != THETA:
+        raise CannotTell(
+            "Without a product form, θ needs a whole state. For a phase, write P(...).", call.offset
+        )
+    phase = tuple(evaluator.whole(each, indices) for each in call.arguments)
+    if phase not in values.analysis.product.theta.model.states:
+        raise Missing(f"There is no phase {phase}.", call.offset)
+    return values.of_phase(phase)
 
 
 def _chosen_case(evaluator: ClaimInterpreter, call: tree.Call, indices: Indices) -> Node:
@@ -167,16 +184,21 @@ def _expected(evaluator: ClaimInterpreter, call: tree.Call, indices: Indices) ->
         raise FormulaError(f"P takes a condition on the state, such as P({example}).", call.offset)
 
     def mean(*factors: Node) -> Any:
-        def at(state: State) -> Any:
-            own = {**indices, **values.variables[state]}
-            if given is not None and not evaluator.holds(given, own):
+        def at(inner: Interpreter, variables: Indices) -> Any:
+            own = {**indices, **variables}
+            if given is not None and not inner.holds(given, own):
                 return fmpq(0)
             if call.name == "P":
-                return fmpq(int(all(evaluator.holds(each, own) for each in factors)))
-            return prod((evaluator.of(each, own) for each in factors), start=fmpq(1))
+                return fmpq(int(all(inner.holds(each, own) for each in factors)))
+            return reduce(
+                lambda a, b: inner.multiplied(a, b, 1), (inner.of(each, own) for each in factors), fmpq(1)
+            )
 
-        evaluator.spend(model.size if indices else 0, call)
-        table = {state: at(state) for state in model.states}  # a fault shows before the model is solved
+        evaluator.spend(len(values.states) if indices else 0, call)
+        if values.queues:
+            return mean_over_queues(evaluator, lambda inner: at(inner, inner.variables), call)
+        # A fault shows before the model is solved.
+        table = {state: at(evaluator, values.variables[state]) for state in model.states}
         if all(isinstance(each, fmpq) for each in table.values()):
             return values.own(values.solution.mean(table.__getitem__))
         return sum_of([value * values.theta(state) for state, value in table.items()])
@@ -200,7 +222,7 @@ def _rate(evaluator: ClaimInterpreter, call: tree.Call, indices: Indices) -> Any
     )
     if source is None or target is None:
         return fmpq(0)
-    rates = evaluator.model.outgoing[source]
+    rates = {move.target: move.rate for move in evaluator.model.moves(source)}
     return evaluator.values.rate(
         -sympy.Add(*rates.values()) if source == target else rates.get(target, sympy.S.Zero)
     )

@@ -9,9 +9,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+import sympy
 from flint import fmpq
 
 from symsoqn.algebra.quotient import Quotient
+from symsoqn.algebra.series import approximate_expression
 from symsoqn.checking.decide.evaluation.errors import Missing, MissingPastLimit, Unbound
 from symsoqn.checking.decide.evaluation.values import Values
 from symsoqn.checking.statements.listing import CannotTell
@@ -23,7 +25,7 @@ from symsoqn.notation import tree
 from symsoqn.notation.conditions import Comparison
 from symsoqn.notation.dots import written_out
 from symsoqn.notation.interpreter import EQUALITIES, METHODS, Indices, Interpreter
-from symsoqn.notation.operations import OPERATORS, HoldsSymbol, ValueTooLarge
+from symsoqn.notation.operations import OPERATORS, HoldsSymbol, ValueTooLarge, in_sympy
 from symsoqn.notation.to_sympy import to_sympy
 from symsoqn.notation.tree import Node
 
@@ -275,6 +277,11 @@ class ClaimInterpreter(Interpreter):
             return self.work.remembered[key]
         exponent = self.quotient(self.of(node.exponent, indices), node)
         number = exponent.constant() if exponent.is_constant else fmpq(1, 2)
+        if self.values.is_approximate:
+            if getattr(node.base, "name", "") == "e" and not self.is_known("e"):
+                return self.approximately(sympy.exp, node.exponent, indices)
+            if number.q != 1:
+                return self.approximately(lambda base: base ** in_sympy(number), node.base, indices)
         if number.q != 1 and (root := self.in_rates(node)) is not None:
             return root
         if number.q != 1 or abs(number) > MAX_EXPONENT:
@@ -288,6 +295,17 @@ class ClaimInterpreter(Interpreter):
         if key:
             self.work.remembered[key] = value
         return value
+
+    def approximately(self, function: Callable[[Any], Any], node: Node, indices: Indices) -> fmpq:
+        """A function of a formula, to as many digits as an approximate probability has."""
+        try:
+            return approximate_expression(
+                function(in_sympy(self.comparable(self.of(node, indices), node))), 70
+            )
+        except (HoldsSymbol, InputError) as error:
+            if isinstance(error, FormulaError):
+                raise
+            raise FormulaError("This has no real value here.", node.offset) from None
 
     def in_rates(self, node: Node) -> Quotient | None:
         """The value of a formula such as sqrt(2) or exp(x), if the rates hold it too."""

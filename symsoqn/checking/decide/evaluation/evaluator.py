@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+import sympy
 from flint import fmpq
 
 from symsoqn.checking.decide.evaluation import calls
@@ -44,6 +45,8 @@ class Evaluator(ClaimInterpreter):
             case tree.Call():
                 if (value := self.in_rates(node)) is not None:
                     return value
+                if self.values.is_approximate and node.name in ("sqrt", "exp") and len(node.arguments) == 1:
+                    return self.approximately(getattr(sympy, node.name), node.arguments[0], indices)
                 problem = f"{node.name} is not supported here: a claim is a rational function."
             case tree.Dots():
                 problem = "Dots leave terms out. Write them all."

@@ -113,7 +113,11 @@ def _combinations(
 
 def kind_of(evaluator: ClaimInterpreter, name: str) -> Any:
     """Whether an index is a "vector", a "location" or a "number", by its use in the statement."""
-    return index_kind(evaluator.statement.relation, name, has_vectors=len(evaluator.model.coordinates) > 1)
+    return index_kind(
+        evaluator.statement.relation,
+        name,
+        has_vectors=len(evaluator.model.coordinates) > 1 and not evaluator.values.queues,
+    )
 
 
 def _index_name(evaluator: ClaimInterpreter, node: Node, indices: Indices) -> str:

@@ -9,12 +9,15 @@ from flint import fmpq
 from symsoqn.checking.decide.evaluation.claim_interpreter import ClaimInterpreter, sum_of
 from symsoqn.checking.decide.evaluation.errors import Missing
 from symsoqn.checking.decide.evaluation.logic import bindings_for
+from symsoqn.checking.decide.evaluation.queue_sums import infinite_sum, is_infinite
 from symsoqn.notation import tree
 from symsoqn.notation.interpreter import Indices
 
 
 def series_value(evaluator: ClaimInterpreter, node: tree.Series, indices: Indices) -> Any:
     """The value of Σ or Π, with its index run through its range."""
+    if evaluator.values.queues and is_infinite(node, evaluator):
+        return infinite_sum(evaluator, node, indices)
     summand = node.summand
     if (
         isinstance(summand, tree.Product)

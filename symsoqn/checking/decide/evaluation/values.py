@@ -1,7 +1,6 @@
 """What the names and the probabilities in a claim are worth, in one model."""
 
-import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 from types import SimpleNamespace
 from typing import Any
@@ -16,6 +15,7 @@ from symsoqn.model.quantities import Quantity
 from symsoqn.notation.names import family_of
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.recursion.solution import Solution, solution_of
+from symsoqn.recursion.unbounded.analysis import stable_numbers
 
 
 class ModelTooLarge(Exception):
@@ -27,6 +27,9 @@ class Values:
 
     The model is solved when the first probability is needed. The ring has two more generators: an unknown
     constant, and last the free factor of θ̃. With `numbers`, the model's symbols have those values."""
+
+    is_approximate = False  # whether a probability is only known to many digits
+    queues: Sequence[int] = ()  # the places of the coordinates that have no bound
 
     def __init__(self, model: Model, numbers: Mapping[sympy.Symbol, sympy.Expr] | None = None) -> None:
         self.is_symbolic = bool(model.symbols)
@@ -63,24 +66,33 @@ class Values:
                 f"{quantity.name} holds {min(map(str, foreign))}, which is in no rate. Give it a "
                 f"value with --set."
             )
+        return self._long_run(quantity)
+
+    def _long_run(self, quantity: Quantity) -> Any:
         means = SimpleNamespace(
             mean=lambda reward: self.own(self.solution.mean(reward.of)), constant=self.rate
         )
         return quantity.value(means)
 
     @cached_property
+    def states(self) -> tuple[State, ...]:
+        """The states on which a claim about all of them is tried."""
+        return self.model.states
+
+    @cached_property
     def variables(self) -> dict[State, dict[str, Any]]:
-        return {state: self.model.variables(state) for state in self.model.states}
+        return {state: self.model.variables(state) for state in self.states}
 
     @cached_property
     def variable_letters(self) -> set[str]:
         """The names of the variables of a state, and their stems."""
         names = self.model.variables(self.model.anchor).keys() - self.model.constants.keys()
+        names |= self.model.vocabulary.definitions.keys() if self.queues else set()
         return {*names, *map(family_of, names)}
 
     def _bounds(self, variable: str) -> tuple[Any, Any] | None:
         """The least and the greatest value of a variable of the state, or None if there is none such."""
-        if variable not in self.variable_letters or variable not in self.variables[self.model.anchor]:
+        if variable not in self.variable_letters or variable not in self.model.variables(self.model.anchor):
             return None
         taken = [each[variable] for each in self.variables.values()]
         return min(taken), max(taken)
@@ -88,7 +100,7 @@ class Values:
     @cached_property
     def vectors(self) -> list[Any]:
         """The states as papers write them. With one entry a state is a number."""
-        states = (each if isinstance(each, tuple) else (each,) for each in self.model.states)
+        states = (each if isinstance(each, tuple) else (each,) for each in self.states)
         vectors = (tuple(map(fmpq, self.conventions.vector(each))) for each in states)
         return [each if each[1:] else each[0] for each in vectors]
 
@@ -101,10 +113,8 @@ class Values:
 
 
 def sample_numbers(model: Model) -> dict[sympy.Symbol, sympy.Expr]:
-    """A number between 0 and 1 for each symbol, with no simple relation among them, the same on every run."""
-    chance = random.Random(0)
-    symbols = (*model.symbols, *idle_symbols(model))
-    return {each: sympy.Rational(chance.randint(10**5, 10**6), 1_000_003) for each in symbols}
+    """A number for each symbol, with no simple relation among them, the same on every run."""
+    return stable_numbers(model, (*model.symbols, *idle_symbols(model)))
 
 
 def idle_symbols(model: Model) -> list[sympy.Symbol]:

@@ -187,6 +187,8 @@ class _Lister:
     def _found(self, formula: Formula, text: str) -> Found:
         statement, offset = formula.statement, formula.offset
         assert statement
+        if formula.is_verbal:
+            return Found(offset, text, statement, None)
         if formula.written.signs and (reason := self._relevance.reason_not_to_judge(formula.written)):
             return Found(
                 offset,

@@ -29,6 +29,7 @@ from symsoqn.checking.statements.parts import (
 from symsoqn.checking.statements.statement import ANY_FUNCTION, EQUALS, ORDERS, Doubt, Grade, Statement
 from symsoqn.checking.statements.writing import doubt_text, formula_text
 from symsoqn.errors import FormulaError
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation import tree
 from symsoqn.notation.names import THETA, THETA_TILDE, family_of
 from symsoqn.notation.tree import Node
@@ -303,7 +304,11 @@ class _Maker:
 
     def _order(self, statement: Statement) -> tuple[Node, ...]:
         document, offset = self._document, statement.relation.offset
-        if not is_array(*statement.relation.sides[:2]) or conventions.is_on_ladder(document, statement):
+        if (
+            unbounded(document.model)
+            or not is_array(*statement.relation.sides[:2])
+            or conventions.is_on_ladder(document, statement)
+        ):
             return ()
         hypotheses = SortedHypotheses.of(statement.hypotheses, statement.indices, document.family)
         model = document.models.model(hypotheses.member(document.family), hypotheses.options(document.family))

@@ -16,6 +16,7 @@ from symsoqn.checking.extract.prose.words import joined
 from symsoqn.checking.statements.hypotheses import condition_at
 from symsoqn.checking.statements.statement import Doubt, Grade, Statement
 from symsoqn.errors import InputError, shortened
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.symbol_names import plain_name
 
 MAX_QUOTED = 120  # characters
@@ -99,7 +100,7 @@ class Hedges:
     def _optional_rates(self) -> list[str]:
         """The rates without which the chain still reaches all its states."""
         model, names = self._document.model, []
-        for rate in model.symbols if model.size <= MAX_STATES else ():
+        for rate in model.symbols if not unbounded(model) and model.size <= MAX_STATES else ():
             with suppress(InputError):
                 without = model.replaced({rate: sympy.Integer(0)})
                 if without.size == model.size and not without.transient and not without.closed_classes:

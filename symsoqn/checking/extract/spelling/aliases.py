@@ -16,6 +16,7 @@ from symsoqn.checking.read.vocabulary import (
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.interface import Model, locations_of
 from symsoqn.model.symbols import by_plain_name
+from symsoqn.model.unbounded.model import kinds_of_states
 from symsoqn.notation.names import THETA, THETA_TILDE, is_letter
 from symsoqn.notation.reading.layouts import listed, split
 from symsoqn.notation.reading.token import Token
@@ -215,7 +216,9 @@ class Aliases:
         """As in pi = (4, 6, 3, 9)/C."""
         is_letter = tokens[place].value in ("pi", "Theta", "Pi", *self.letters) and tokens[place].value != "P"
         commas = sum(token.type == "COMMA" for token in tokens)
-        is_list = commas >= self._model.size - 1 or (commas > 2 and bool(locations_of(self._model)))
+        is_list = commas >= kinds_of_states(self._model) - 1 or (
+            commas > 2 and bool(locations_of(self._model))
+        )
         return (
             is_letter
             and place == 0

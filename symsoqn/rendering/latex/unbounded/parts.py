@@ -27,7 +27,7 @@ def parts_in_latex(parts: Iterable[Part], typesetter: Typesetter, label: str, *,
             case Stated():
                 found.append(_conditions(part.conditions, typesetter, own))
             case NamedMatrix():
-                found.append(_matrix(part, typesetter, own))
+                found += ["% symsoqn: off", _matrix(part, typesetter, own), "% symsoqn: on"]
     return "\n".join(filter(None, found))
 
 
