@@ -107,7 +107,7 @@ class MeasureValues:
         if self.by or not analysed(model).has_blocks or not _have_same_moves(model, near):
             raise InputError(
                 "Decimals give only a first derivative, by a positive rate, of one queue whose rates settle. "
-                f"Leave {name} a symbol instead."
+                f"Compare the measures at two values of {name}, with --digits."
             )
         quantities = (*near.quantities, *self.questions.on(near).means)
         blocks = Blocks.of(*closed_class(near))
@@ -187,6 +187,14 @@ class MeasureValues:
         symbols: list[sympy.Symbol],
         nudges: list[sympy.Symbol],
     ) -> MeasureValues:
+        generators = (each for value in start.scalars.values() for each in getattr(value, "generators", ()))
+        if unbounded(self.model) and any(
+            each.has(sympy.Product) and each.has(*symbols) for each in generators
+        ):
+            raise InputError(
+                f"The law is a series that has no closed form in {' and '.join(by)}, so its "
+                "derivative has none. Compare the measures at two values, with --digits."
+            )
         change = partial(differentiated, by=symbols, zeros=nudges)
         return replace(
             self, values={key: mapped(change, value) for key, value in start.values.items()}, by=by

@@ -14,7 +14,7 @@ import sympy
 
 from symsoqn.algebra.quotient import symbol_order
 from symsoqn.notation import tree
-from symsoqn.notation.names import stem_and_indices
+from symsoqn.notation.names import apart_from_theta, stem_and_indices
 from symsoqn.notation.symbol_names import name_of
 from symsoqn.notation.to_sympy import to_sympy
 from symsoqn.notation.tree import NOWHERE, ZERO, Node, Operand, as_node
@@ -87,9 +87,11 @@ def renamed(formula: Node, stems: Mapping[str, str], subscripts: Mapping[str, st
 
 def from_sympy(value: sympy.Expr) -> Node:
     """The tree of a formula. What is added comes before what is taken away, and numbers last."""
+    if (value.is_Mul or value.is_Rational) and not value.is_Integer and value.as_coeff_Mul()[0] < 0:
+        return -from_sympy(-value)
     factors = sympy.Mul.make_args(value)
     last = [each for each in factors if isinstance(each, sympy.Sum | sympy.Product)]
-    if last and factors[1:] and not value.could_extract_minus_sign():  # its sign would take in what follows
+    if last and factors[1:]:  # its sign would take in what follows
         return reduce(
             operator.mul, map(from_sympy, (sympy.Mul(*(each for each in factors if each not in last)), *last))
         )
@@ -99,7 +101,7 @@ def from_sympy(value: sympy.Expr) -> Node:
     if value.is_Integer:
         return as_node(int(value))
     if value.is_Symbol:
-        return named(name_of(value))
+        return named(apart_from_theta(name_of(value)))
     if isinstance(value, sympy.Sum | sympy.Product):
         *inner, (index, first, last) = value.limits
         body = value.func(value.function, *inner) if inner else value.function
@@ -120,8 +122,6 @@ def from_sympy(value: sympy.Expr) -> Node:
         is_index = any(each.name[0] in "kn" and each.name[:2] != "nu" for each in part.free_symbols)
         return is_late[0], is_index and value.is_Add, is_late[1], sorted(map(symbol_order, part.free_symbols))
 
-    if value.is_Mul and value.as_coeff_Mul()[0] < 0:
-        return -from_sympy(-value)
     parts = [from_sympy(part) for part in sorted(value.args, key=rank)]
     if value.is_Add and (added := [part for part in parts if not isinstance(part, tree.Sum)]):
         parts.insert(0, parts.pop(parts.index(added[0])))

@@ -56,7 +56,7 @@ def queue_proofs(analysis: Analysis) -> Iterator[Proof]:
     scope = f"for all {queues}, and {rates}"
     conditions = " and ".join(relation_text(each, write) for each in analysis.stable_if)
     stable = f"The chain is stable{f' if and only if {conditions}' if conditions else ''}"
-    for_rates = "for all positive rates" if model.symbols else "for the given rates"
+    for_rates = "wherever all rates are positive" if model.symbols else "for the given rates"
     if form := analysis.product:
         factors = [write.name("xi" + str(j) * (len(form.queues) > 1)) for j in range(1, len(form.queues) + 1)]
         law = "·".join([*map("{}({})".format, factors, model.queue_names), *[f"θ({phases})"] * bool(phases)])
@@ -111,7 +111,7 @@ def _no_product_form(analysis: Analysis) -> Iterator[Proof]:
             at = ", ".join(f"{Unicode().symbol(name_of(each))} = {value}" for each, value in numbers.items())
             yield _proof(
                 "no-product-form",
-                f"There is no product form{' for all rates' * bool(numbers)}, as it would need "
+                f"There is no product form{' that holds at all rates' * bool(numbers)}, as it would need "
                 + " = ".join(sides),
                 f"at {at or 'the given rates'}, where the sides are {left} and {right}",
             )

@@ -16,7 +16,7 @@ from symsoqn.notation.interpreter import Indices
 from symsoqn.notation.operations import OPERATORS
 from symsoqn.notation.tree import Node
 
-CLOSE_DIGITS = 40
+CLOSE_DIGITS = 40  # in which approximate values must agree to count as equal
 
 
 def decimal_of(node: Node) -> tree.Number | None:

@@ -35,7 +35,9 @@ def correction(
             if evaluator.values.queues and len(node.arguments) < len(evaluator.model.coordinates):
                 return None
             try:
-                name = spelling.atom(probability(evaluator.state_of(node), node.name))
+                name = spelling.atom(
+                    probability(evaluator.state_of(node), "pi" if evaluator.values.queues else node.name)
+                )
             except FormulaError:
                 return "this state does not exist"
         elif isinstance(node, tree.Call) and family_of(node.name) in ("p", "q"):

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from symsoqn.notation import tree
 from symsoqn.notation.indexed import RATE, Rule, named, stem_and_subscript
+from symsoqn.notation.names import OWN_THETA, THETA
 from symsoqn.notation.tree import Node
 from symsoqn.notation.writing.latex import Latex
 from symsoqn.notation.writing.terms import Equation, Formula, Term, Verbatim
@@ -109,7 +110,8 @@ class IndexedPlain:
         return text.replace(" + ", "+").replace(f" {self.spelling.minus} ", self.spelling.minus)
 
     def name(self, stem: str, subscript: str) -> str:
-        return self.spelling.name(named(stem, subscript).name)
+        is_python = stem == OWN_THETA and self.spelling.times == "*"
+        return self.spelling.name(named(THETA if is_python else stem, subscript).name)
 
     def glued(self, left: str, right: str) -> str:
         return f"{left}*{right}"

@@ -80,7 +80,11 @@ class Plain:
         return self.symbol(atom.name) if atom.argument is None else f"{self.name(atom.name)}({atom.argument})"
 
     def expression(self, expression: sympy.Expr) -> str:
-        return printed(plainly_named(expression))
+        expression = plainly_named(expression)
+        # Only Python's own syntax needs its underscore; the other spellings name the symbols themselves.
+        names = {each: self.name(each.name) for each in expression.atoms(sympy.Symbol)}
+        kept = {each: sympy.Symbol(name) for each, name in names.items() if name == python_name(each.name)}
+        return printed(expression.xreplace(kept))
 
     def power(self, base: str, exponent: int) -> str:
         return f"{base}**{exponent}"

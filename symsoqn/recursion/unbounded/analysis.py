@@ -240,15 +240,14 @@ def stable_numbers(
     conditions = conditions_on(model) if unbounded(model) else []
     for attempt in range(MAX_DRAWS):
         numbers = {each: sympy.Rational(chance.randint(10**5, 10**6), 1_000_003) for each in symbols}
-        if plain and attempt < MAX_DRAWS // 4:
-            numbers = dict(
-                zip(
-                    symbols,
-                    map(sympy.S, chance.sample(range(1, len(symbols) + 6), len(symbols))),
-                    strict=True,
-                )
-            )
-        if attempt > MAX_DRAWS // 4:
+        if plain and attempt < MAX_DRAWS // 2:
+            tops = chance.sample(range(1, len(symbols) + 6), len(symbols))
+            bottoms = [1] if attempt < MAX_DRAWS // 8 else [1, 1, 10]
+            numbers = {
+                each: sympy.Rational(top, chance.choice(bottoms))
+                for each, top in zip(symbols, tops, strict=True)
+            }
+        if attempt > MAX_DRAWS // 2:
             numbers = {each: value * 10 ** sympy.S(chance.randint(-2, 3)) for each, value in numbers.items()}
         if all(each.xreplace(numbers) is sympy.true for each in conditions):
             return numbers

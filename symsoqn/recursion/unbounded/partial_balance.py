@@ -44,7 +44,7 @@ def product_form(rules: MoveRules) -> ProductForm:
     if any(cell[place] < 0 for cell in space.cells for place in space.letters):
         raise NoProductForm("a queue can be negative")
     _require_linear_growth(rules)
-    search = _Search(rules, phases)
+    search = _Candidate(rules, phases)
     found = ProductForm(rules, tuple(map(search.queue, range(len(space.letters)))), search.theta())
     for failure in found.imbalances():
         raise NoProductForm(_UNBALANCED, failure.like)
@@ -67,7 +67,7 @@ def _require_linear_growth(rules: MoveRules) -> None:
                     raise NoProductForm("its arrivals grow faster than its queues", cell)
 
 
-class _Search:
+class _Candidate:
     """Makes the candidate. It adds the rates of all phases, as each of them must give the same ratio."""
 
     def __init__(self, rules: MoveRules, phases: Sequence[State]) -> None:

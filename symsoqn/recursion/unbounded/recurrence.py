@@ -35,11 +35,11 @@ def closed_class(model: UnboundedModel) -> tuple[MoveRules, State]:
         if stuck is None:
             is_whole = reachable(graph, [base]).issuperset(inner)
             return (rules if is_whole else _part(model, base)), base
-    queues = " and ".join(model.queue_names)
+    queues = " + ".join(model.queue_names)
     raise InputError(
         f"No way was found from the state {model.description.state(stuck)} back to short queues that every "
-        f"state leads to. So {queues} only grows from there, or the chain has several closed classes. "
-        "Check the guards of the rules that should leave that state."
+        f"state leads to. So the chain is not stable, as {queues} only grows from there, or it has "
+        "several closed classes. Check the rules that should leave that state."
     )
 
 

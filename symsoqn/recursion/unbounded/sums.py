@@ -13,7 +13,7 @@ from symsoqn.model.unbounded.space import StateTable
 from symsoqn.notation.operations import in_sympy
 
 
-class Summand(NamedTuple):
+class CellTerm(NamedTuple):
     """A factor times powers of the queues' lengths, over all states of a cell. A short queue has None."""
 
     cell: State
@@ -21,14 +21,14 @@ class Summand(NamedTuple):
     factor: sympy.Expr
 
 
-def summands(table: StateTable[Any]) -> Iterator[Summand]:
+def summands(table: StateTable[Any]) -> Iterator[CellTerm]:
     """The terms of a function that is a polynomial in each cell."""
     space = table.space
     for cell, value in table.values.items():
         long = space.long_places(cell)
         for exponents, factor in _terms(in_sympy(value), (*space.letters.values(),)) if value != 0 else ():
             pairs = zip(space.letters, exponents, strict=True)
-            yield Summand(cell, tuple(power if place in long else None for place, power in pairs), factor)
+            yield CellTerm(cell, tuple(power if place in long else None for place, power in pairs), factor)
 
 
 @lru_cache(maxsize=10_000)

@@ -12,7 +12,6 @@ from symsoqn.algebra.quotient import Quotient, quotient_of
 from symsoqn.errors import LimitError, require_choice, shortened
 from symsoqn.model.balance import balance_equation
 from symsoqn.model.interface import Model, given_queues_of, short_cuts_of, state_text, transitions_of
-from symsoqn.model.rules.model_file import file_of
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.writing.table import (
     Caption,
@@ -26,7 +25,7 @@ from symsoqn.rendering.latex.diagrams.any_chain import chain_figure, why_no_figu
 from symsoqn.rendering.latex.diagrams.network import Figure, rounds_figure, transition_figure
 from symsoqn.rendering.latex.pages import MAX_COUNTED_PAGES, MAX_COUNTED_STATES, pages_ahead
 from symsoqn.rendering.latex.results import Results
-from symsoqn.rendering.latex.rule_table import RuleTable
+from symsoqn.rendering.latex.rule_table import RuleTable, rule_table_of
 from symsoqn.rendering.latex.titles import constants_in_latex
 from symsoqn.rendering.result_tables import generator_table, rate_table
 from symsoqn.theorems.proof import Proof
@@ -135,8 +134,7 @@ class Appendix(Results):
 
     @cached_property
     def rules(self) -> RuleTable | None:
-        file = file_of(self._model)
-        return RuleTable(file.program, self._typesetter, self.caption) if file else None
+        return rule_table_of(self._model, self._typesetter, self.caption)
 
     @property
     def constants(self) -> list[str]:

@@ -171,7 +171,7 @@ def report(
                 raise InputError("An unbounded queue gets the best form that it has. Leave out --form.")
             appendix = queues = QueueAppendix(own, typesetter, at or {}, checked_digits(digits))
             if sections is None:
-                queues.require_result()
+                queues.warn_of_no_law()
             wanted = (
                 chosen if sections is not None else [each for each in chosen if not queues.why_missing(each)]
             )

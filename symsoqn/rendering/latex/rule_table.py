@@ -1,8 +1,11 @@
 """The rules of a model's file as LaTeX: its variables, a table of its commands, and its rewards."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from symsoqn.model.interface import Model
+from symsoqn.model.rules.model_file import file_of
 from symsoqn.model.rules.syntax import Process, Program, Update
+from symsoqn.model.unbounded.model import unbounded
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.tree import Node
 from symsoqn.notation.writing.latex import escaped, is_printable
@@ -16,8 +19,14 @@ class RuleTable:
     """The parts of an appendix that state a file's rules. The templates ask it for each part."""
 
     def __init__(
-        self, program: Program, typesetter: Typesetter, caption: Callable[[str, str], Caption | None]
+        self,
+        program: Program,
+        typesetter: Typesetter,
+        caption: Callable[[str, str], Caption | None],
+        least: Mapping[str, int] = {},
     ) -> None:
+        """`least` has the least value of each queue without a bound."""
+        self._least = least
         self._program = program
         self._spelling = typesetter.spelling
         self._typesetter = typesetter
@@ -36,6 +45,8 @@ class RuleTable:
                 return (
                     rf"{self._write.side(bounds[0])} \le {self._name(name)} \le {self._write.side(bounds[1])}"
                 )
+            if name in self._least:
+                return rf"{self._name(name)} \ge {self._least[name]}"
             return self._name(name) + (r" \in \{0, 1\}" if kind == "bool" else r"\text{ whole}")
 
         return [described(*each[:3]) for each in self._program.variables.values()]
@@ -149,6 +160,15 @@ class RuleTable:
     def _table(self, header: list[str], rows: Iterable[list[str]], subject: str) -> str:
         caption = self._caption(f"The {subject} of the model", subject)
         return wrapped(Table(flush_left(*header), map(TableRow, rows), caption=caption), self._typesetter)
+
+
+def rule_table_of(
+    model: Model, typesetter: Typesetter, caption: Callable[[str, str], Caption | None]
+) -> RuleTable | None:
+    """The rules of a model, if it comes from a file."""
+    file, queues = file_of(model), own.queue_names if (own := unbounded(model)) else ()
+    least = {each.name: each.values[0] for each in model.coordinates if each.name in queues}
+    return RuleTable(file.program, typesetter, caption, least) if file else None
 
 
 def _text(name: str) -> str:

@@ -8,7 +8,7 @@ from symsoqn.notation.writing.relations import relation_text
 from symsoqn.notation.writing.terms import term_of
 from symsoqn.rendering.terminal.indexed import paragraph_text
 from symsoqn.rendering.terminal.page import Lines, Page, columns
-from symsoqn.rendering.unbounded.parts import Displayed, NamedMatrix, Part, Stated
+from symsoqn.rendering.unbounded.parts import LongEquations, NamedMatrix, Part, RateConditions
 
 
 def parts_text(page: Page, parts: Iterable[Part]) -> Lines:
@@ -18,14 +18,14 @@ def parts_text(page: Page, parts: Iterable[Part]) -> Lines:
             case Paragraph():
                 yield from [""] * (number > 0 and bool(part.text))
                 yield from paragraph_text(page, part, 2)
-            case Displayed():
+            case LongEquations():
                 for each in part.equations:
                     if each.right:
                         yield from page.equation(each, 2)
                     else:
                         left = page.spelling.formula(each.left)
                         yield f"  {left} {page.spelling.approximately} {each.decimal}"
-            case Stated():
+            case RateConditions():
                 for condition in part.conditions:
                     yield from page.prose(f"  {relation_text(condition, page.spelling)}", 4)
             case NamedMatrix():
@@ -41,7 +41,7 @@ def _matrix(page: Page, matrix: NamedMatrix) -> Lines:
     widths = [max(columns(texts.get((i, j), "0")) for i in places) for j in places]
     if len(start) + sum(widths) + 2 * matrix.size + 2 > page.width:
         yield f"  The entries of {page.name(matrix.name)} that are not 0, by row and column:"
-        yield from parts_text(page, [Displayed(matrix.listed)])
+        yield from parts_text(page, [LongEquations(matrix.listed)])
         return
     yield ""
     for i in places:

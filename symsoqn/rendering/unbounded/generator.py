@@ -33,7 +33,8 @@ class BlockNames(NamedTuple):
 
     @staticmethod
     def of(model: UnboundedModel) -> "BlockNames":
-        return BlockNames(*(own_name(model, each) for each in ("U F", "L M", "D B", "R T", "G H")))
+        taken = [name for _, name in model.functions]
+        return BlockNames(*(own_name(model, each, taken) for each in ("U F", "L M", "D B", "R T", "G H")))
 
 
 def entries(state: State) -> list[Node]:
@@ -73,6 +74,7 @@ def balance_rules(model: UnboundedModel, name: str) -> Iterator[Rule]:
             rate = next(move.rate for move in moves_in(model.rules, source, like) if move.target == state)
             inflow += from_sympy(rate) * law(*entries(source))
         outflow = sympy.Add(*(move.rate for move in moves_in(model.rules, state, cell)))
+        outflow = min(outflow, sympy.expand(outflow), key=sympy.count_ops)
         yield Rule(from_sympy(outflow) * law(*entries(state)), inflow, ranges(space, cell))
 
 

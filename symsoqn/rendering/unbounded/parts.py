@@ -13,13 +13,13 @@ from symsoqn.notation.tree import Node
 from symsoqn.notation.writing.terms import Atom, Equation, Term, alone, term_of
 
 
-class Displayed(NamedTuple):
+class LongEquations(NamedTuple):
     """Equations whose sides may be too long for a line."""
 
     equations: Sequence[Equation]
 
 
-class Stated(NamedTuple):
+class RateConditions(NamedTuple):
     """Conditions on the rates, which all hold."""
 
     conditions: Sequence[sympy.Basic]
@@ -38,7 +38,7 @@ class NamedMatrix(NamedTuple):
         return [equation(Atom(self.name, f"{i + 1},{j + 1}"), self.entries[i, j]) for i, j in places]
 
 
-Part = Paragraph | Displayed | Stated | NamedMatrix  # of a statement
+Part = Paragraph | LongEquations | RateConditions | NamedMatrix  # of a statement
 
 
 def equation(left: Atom, value: Quotient | Digits) -> Equation:

@@ -17,19 +17,19 @@ from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.tree import ONE, Node
 from symsoqn.notation.writing.terms import Atom, Equation, alone, term_of
 from symsoqn.recursion.solution import Solution
-from symsoqn.recursion.unbounded.analysis import Analysis
+from symsoqn.recursion.unbounded.analysis import Analysis, stable_numbers
 from symsoqn.recursion.unbounded.closed_form import ClosedForm
 from symsoqn.recursion.unbounded.distribution import SHOWN_LEVELS, law_name, probabilities
 from symsoqn.recursion.unbounded.product_form import ProductForm
 from symsoqn.rendering.formulas import decimal
 from symsoqn.rendering.unbounded.generator import MAX_LISTED_PHASES, BlockNames, level_parts
-from symsoqn.rendering.unbounded.parts import Displayed, NamedMatrix, Part, Stated, equation
+from symsoqn.rendering.unbounded.parts import LongEquations, NamedMatrix, Part, RateConditions, equation
 
 
 def condition_parts(analysis: Analysis) -> list[Part]:
     """The condition under which the results hold."""
     if analysis.stable_if:
-        return [Paragraph("The chain is stable if and only if"), Stated(analysis.stable_if)]
+        return [Paragraph("The chain is stable if and only if"), RateConditions(analysis.stable_if)]
     return [Paragraph(f"The chain is stable at {'all' if analysis.model.symbols else 'these'} rates.")]
 
 
@@ -46,16 +46,18 @@ def stability_parts(analysis: Analysis) -> list[Part]:
                 "For {} the rates do not depend on {}. If the queue stays so long, the phase has the law",
                 (long, from_sympy(letter)),
             )
-            parts.append(Displayed(_law_of_phases(analysis, drift.phases, name, None)))
+            parts.append(LongEquations(_law_of_phases(analysis, drift.phases, name, None)))
         text = (
             "On average the queue then rises at the rate {} and falls at the rate {}, and it must be that {}."
         )
         parts.append(Paragraph(text, (named(up), named(down), relation(named(up), "<", named(down)))))
-        parts.append(Displayed([_with_decimal(Atom(up), drift.up), _with_decimal(Atom(down), drift.down)]))
+        parts.append(
+            LongEquations([_with_decimal(Atom(up), drift.up), _with_decimal(Atom(down), drift.down)])
+        )
     parts += condition_parts(analysis)
     if general := analysis.general_conditions:
-        parts += [Paragraph("For any rates the condition is"), Stated([each for each, _ in general])]
-        parts += [Paragraph("Here it reads"), Stated([each for _, each in general])]
+        parts += [Paragraph("For any rates the condition is"), RateConditions([each for each, _ in general])]
+        parts += [Paragraph("Here it reads"), RateConditions([each for _, each in general])]
     return parts
 
 
@@ -77,11 +79,14 @@ def _law_of_phases(analysis: Analysis, law: Solution, name: str, digits: int | N
     if law.denominator.is_constant():
         return [equation(probability(k, name), law.theta(k)) for k in states]
     total = Atom(own_name(analysis.model, "C K" if name == THETA else "W V"))
+    # With 1 − p in a rate, all weights may be negative.
+    numbers = stable_numbers(analysis.model, analysis.model.symbols)
+    sign = -1 if ring.expression(law.denominator).xreplace(numbers).is_negative else 1
     rows = (
-        Equation(alone(probability(k, name)), (term_of(ring.quotient(law.weight(k))).over(total),))
+        Equation(alone(probability(k, name)), (term_of(ring.quotient(law.weight(k) * sign)).over(total),))
         for k in states
     )
-    return [*rows, equation(total, ring.quotient(law.denominator))]
+    return [*rows, equation(total, ring.quotient(law.denominator * sign))]
 
 
 def _xi(analysis: Analysis, stem: str, number: int) -> Any:
@@ -98,13 +103,13 @@ def _one_queue(analysis: Analysis, queue: QueueLaw, letter: sympy.Symbol) -> Ite
     xi, rho = (_xi(analysis, each, queue.location) for each in ("xi zeta", "rho sigma tau"))
     n, start, is_geometric = from_sympy(letter), len(queue.head), not queue.tail_ratio.has(QUEUE_LENGTH)
     text, long = "The queue {} has the law", (relation(n, ">=", start),)
-    load = Rule(rho, from_sympy(sympy.factor(queue.tail_ratio)))
+    load = LongEquations([equation(Atom(rho.name), quotient_of(queue.tail_ratio))])
     if is_geometric and not start:
-        yield Paragraph(text, (n,), (Rule(xi(n), (1 - rho) * rho**n, long), load))
+        yield from (Paragraph(text, (n,), (Rule(xi(n), (1 - rho) * rho**n, long),)), load)
         return
     rules = [Rule(xi(length), from_sympy(queue.product(length)) * xi(0)) for length in range(1, start + 1)]
     if is_geometric:
-        rules += [Rule(xi(n), rho ** (n - start) * xi(start), long), load]
+        rules.append(Rule(xi(n), rho ** (n - start) * xi(start), long))
     else:
         rules.append(Rule(xi(n), xi(0) * from_sympy(sympy.powsimp(queue.tail_weight(letter))), long))
     total = queue.tail_sum(0, 0)
@@ -114,10 +119,10 @@ def _one_queue(analysis: Analysis, queue: QueueLaw, letter: sympy.Symbol) -> Ite
         )
     elif is_geometric:
         yield Paragraph(text, (n,))
-        yield Displayed([equation(Atom(xi.name, "0"), quotient_of(1 / total))])
-        yield Paragraph("", rules=(*rules,))
+        yield LongEquations([equation(Atom(xi.name, "0"), quotient_of(1 / total))])
+        yield from (Paragraph("", rules=(*rules,)), load)
     else:
-        yield Paragraph(text, (n,), (Rule(xi(0), from_sympy(1 / total)), *rules))
+        yield Paragraph(text, (n,), (Rule(xi(0), from_sympy(sympy.together(1 / total))), *rules))
 
 
 def _product_parts(analysis: Analysis, form: ProductForm, digits: int | None) -> Iterator[Part]:
@@ -134,7 +139,7 @@ def _product_parts(analysis: Analysis, form: ProductForm, digits: int | None) ->
     yield from queue_parts(analysis, form)
     if phases:
         yield Paragraph("The phase {} has the law", (state_of(*phases) if phases[1:] else phases[0],))
-        yield Displayed(_law_of_phases(analysis, form.theta, THETA, digits))
+        yield LongEquations(_law_of_phases(analysis, form.theta, THETA, digits))
 
 
 def _recursion(analysis: Analysis, text: str) -> Iterator[Part]:
@@ -154,13 +159,13 @@ def _geometric_parts(analysis: Analysis, form: ClosedForm) -> Iterator[Part]:
     for root in form.roots:
         x = from_sympy(root.generator)
         if root.radical is not None:
-            yield Displayed([equation(Atom(root.generator.name), quotient_of(root.radical))])
+            yield LongEquations([equation(Atom(root.generator.name), quotient_of(root.radical))])
             continue
         terms = (
             term_of(quotient_of(c * root.generator**k)) for k, c in enumerate(root.coefficients) if c != 0
         )
         yield Paragraph("Here {} is the only root between 0 and 1 of", (x,))
-        yield Displayed([Equation((*terms,), (term_of(quotient_of(sympy.S.Zero)),))])
+        yield LongEquations([Equation((*terms,), (term_of(quotient_of(sympy.S.Zero)),))])
     yield Paragraph("It starts from")
     name, base = law_name(analysis), form.blocks.base
     multiples = (
@@ -168,7 +173,7 @@ def _geometric_parts(analysis: Analysis, form: ClosedForm) -> Iterator[Part]:
         for state in form.blocks.numbers
         if state != base
     )
-    yield Displayed([equation(probability(base, name), form.in_roots(base)), *multiples])
+    yield LongEquations([equation(probability(base, name), form.in_roots(base)), *multiples])
 
 
 def state_values(analysis: Analysis, states: Sequence[State], digits: int | None) -> Sequence[Any]:
@@ -181,7 +186,9 @@ def state_values(analysis: Analysis, states: Sequence[State], digits: int | None
 def value_parts(analysis: Analysis, states: Sequence[State], digits: int | None) -> list[Part]:
     """π of some states."""
     values = zip(states, state_values(analysis, states, digits), strict=True)
-    return [Displayed([equation(probability(state, law_name(analysis)), value) for state, value in values])]
+    return [
+        LongEquations([equation(probability(state, law_name(analysis)), value) for state, value in values])
+    ]
 
 
 def rate_matrix_digits(analysis: Analysis, digits: int) -> dict[tuple[int, int], Digits] | None:

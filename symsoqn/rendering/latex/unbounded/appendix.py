@@ -1,12 +1,12 @@
 """What the templates in templates/unbounded see: the appendix of a chain with unbounded queues."""
 
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 
 from symsoqn.analysis.measure_values import MeasureValues
 from symsoqn.analysis.questions import NO_QUESTIONS
 from symsoqn.model.rates import Rate
-from symsoqn.model.rules.model_file import file_of
 from symsoqn.model.symbols import substitution
 from symsoqn.model.unbounded.model import UnboundedModel
 from symsoqn.notation.symbol_names import name_of, plain_name
@@ -14,13 +14,13 @@ from symsoqn.notation.writing.table import Caption
 from symsoqn.recursion.unbounded.analysis import analysed
 from symsoqn.rendering import formulas
 from symsoqn.rendering.latex.diagrams.levels import level_picture, why_no_levels
-from symsoqn.rendering.latex.rule_table import RuleTable
+from symsoqn.rendering.latex.rule_table import rule_table_of
 from symsoqn.rendering.latex.snippets import measure_equations
 from symsoqn.rendering.latex.titles import constants_in_latex
 from symsoqn.rendering.latex.typesetter import Typesetter
 from symsoqn.rendering.latex.unbounded.parts import parts_in_latex
 from symsoqn.rendering.unbounded import generator, results
-from symsoqn.rendering.unbounded.parts import Displayed, Part
+from symsoqn.rendering.unbounded.parts import LongEquations, Part
 from symsoqn.rendering.unbounded.proofs import proof_parts
 from symsoqn.theorems.unbounded import queue_proofs
 from symsoqn.theorems.verification import require_true
@@ -45,8 +45,7 @@ class QueueAppendix:
         self._model, self._typesetter, self._digits = model, typesetter, digits
         self._analysis = analysed(model)
         self._at = substitution(model.settable, at)
-        file = file_of(model)
-        self.rules = file and RuleTable(file.program, typesetter, self._caption)
+        self.rules = rule_table_of(model, typesetter, self._caption)
         self.constants = constants_in_latex(model, typesetter.spelling)
         self.rates = typesetter.display(formulas.given_rates(model))
         self.state, self.queues = (
@@ -79,10 +78,9 @@ class QueueAppendix:
             return "it is prose, which --bare leaves out"
         return why_no_levels(model) if section == "diagram" else None
 
-    def require_result(self) -> None:
-        """Refuses an appendix that would have neither a law nor values."""
-        if not self._has_law and not self._at:
-            raise self._analysis.no_closed_form()
+    def warn_of_no_law(self) -> None:
+        if not self._has_law:
+            warnings.warn(f"The appendix has no theorem. {self._analysis.no_closed_form()}", stacklevel=3)
 
     def piece(self, section: str) -> str:
         """A section without its heading."""
@@ -100,7 +98,9 @@ class QueueAppendix:
             return results.stability_parts(analysis)
         if section == "closed-forms":
             digits = self._digits if analysis.needs_decimals else None
-            return [*results.condition_parts(analysis), *results.law_parts(analysis, analysis.form, digits)]
+            return results.law_parts(analysis, analysis.form, digits)
+        if section == "condition":
+            return results.condition_parts(analysis)
         if section == "proofs":
             require_true(queue_proofs(analysis))
             return proof_parts(analysis, analysis.form)
@@ -112,7 +112,7 @@ class QueueAppendix:
             else MeasureValues.over_queues(model, NO_QUESTIONS, self._digits)
         )
         digits = self._digits if is_exact and not found.symbols else None
-        return [Displayed(measure_equations(found, self._typesetter, digits))]
+        return [LongEquations(measure_equations(found, self._typesetter, digits))]
 
     @cached_property
     def values(self) -> list[str]:

@@ -9,7 +9,7 @@ from symsoqn.algebra.quotient import quotient_of
 from symsoqn.notation.indexed import Paragraph
 from symsoqn.notation.writing.terms import Equation, term_of
 from symsoqn.rendering.latex.typesetter import Typesetter
-from symsoqn.rendering.unbounded.parts import Displayed, NamedMatrix, Part, Stated
+from symsoqn.rendering.unbounded.parts import LongEquations, NamedMatrix, Part, RateConditions
 
 MAX_COLUMNS = 10  # of amsmath's matrices
 
@@ -22,9 +22,9 @@ def parts_in_latex(parts: Iterable[Part], typesetter: Typesetter, label: str, *,
         match part:
             case Paragraph():
                 found.append(typesetter.paragraph(part, own, bare=bare))
-            case Displayed():
+            case LongEquations():
                 found.append(typesetter.display(part.equations, label=own))
-            case Stated():
+            case RateConditions():
                 found.append(_conditions(part.conditions, typesetter, own))
             case NamedMatrix():
                 found += ["% symsoqn: off", _matrix(part, typesetter, own), "% symsoqn: on"]
@@ -53,7 +53,7 @@ def _matrix(matrix: NamedMatrix, typesetter: Typesetter, label: str) -> str:
         return f"The nonzero entries of ${spelling.name(matrix.name)}$ are\n" + typesetter.display(
             matrix.listed, label=label
         )
-    gap = r" \\[1.5ex]" if any(r"\frac" in each for each in texts.values()) else r" \\"
+    gap = r" \\[2.2ex]" if any(r"\frac" in each for each in texts.values()) else r" \\"
     rows = f"{gap}\n".join(" & ".join(texts.get((i, j), "0") for j in places) for i in places)
     sign = r"\approx" if any(isinstance(each, Digits) for each in matrix.entries.values()) else "="
     body = rows.replace(r"\frac", r"\dfrac")
