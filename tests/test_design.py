@@ -105,6 +105,12 @@ def test_few_places_outside_the_model_ask_for_its_kind(modules):
     assert counts.total() <= 10, counts
 
 
+def test_few_places_ask_whether_a_model_is_finite():
+    """Each front door asks once. This bound may only fall."""
+    outside = (text for name, text in TEXTS.items() if not name.startswith("symsoqn.model."))
+    assert sum(len(re.findall(r"\bunbounded\(", text)) for text in outside) <= 31
+
+
 def test_a_model_has_few_members():
     assert len([name for name in dir(Model) if not name.startswith("_")]) <= 25
 

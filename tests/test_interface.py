@@ -30,6 +30,7 @@ SIGNATURES = {
     "bare cite limit",
     "solve_decimal": "model * digits limit",
     "solve_levels": "network * limit",
+    "stability": "model * limit",
     "Theorem": "base_stock * arrival_rates supplier_rate routing",
 }
 ERRORS = "CertificationError FormulaError InputError LimitError OutputError StateError SymsoqnError"
@@ -62,7 +63,7 @@ FLAGS = {
     "solve": "--form --state --unnormalised --digits --format --plot --full --ascii --no-limit",
     "derive": "--form --format --full --ascii --no-limit",
     "generator": "--format --ascii --no-limit",
-    "queues": "--format --ascii",
+    "queues": "--format --ascii --no-limit",
     "verify": "--format --ascii --no-limit",
     "report": "--fragment --sections --title --width --font-size --name --prefix --templates --at --digits "
     "--form --no-limit",
@@ -76,7 +77,7 @@ FLAGS = {
 OWN_MODEL, LAYOUT = "--model --symbolic", "--width --name --prefix --bare"
 SHARED = {
     **dict.fromkeys(["solve", "derive", "generator", "measures"], f"{OWN_MODEL} {LAYOUT}"),
-    **dict.fromkeys(["verify", "check"], OWN_MODEL),
+    **dict.fromkeys(["verify", "check", "queues"], OWN_MODEL),
     "report": f"{OWN_MODEL} --bare --cite",
     "sweep": (
         f"{OWN_MODEL} {LAYOUT} --over --minimise --minimize --maximise --maximize --columns --grid --full "
@@ -97,7 +98,13 @@ def results():
 
 
 def test_the_public_names():
-    assert set(symsoqn.__all__) == {*SIGNATURES, *ATTRIBUTES, *dict(FORMS.values()), *ERRORS.split()}
+    assert set(symsoqn.__all__) == {
+        *SIGNATURES,
+        *ATTRIBUTES,
+        *dict(FORMS.values()),
+        "QueueDistribution",
+        *ERRORS.split(),
+    }
     assert all(issubclass(getattr(symsoqn, name), symsoqn.SymsoqnError) for name in ERRORS.split())
 
 
@@ -120,6 +127,12 @@ def test_the_attributes_of_each_form(form):
     result, (name, attributes) = solve(results()[1], form=form), FORMS[form]
     assert type(result) is getattr(symsoqn, name)
     assert {each for each in dir(result) if not each.startswith("_")} == set(attributes.split())
+
+
+def test_the_attributes_of_an_unbounded_law():
+    names = "R at digits expectation form level model probability roots stable_if theta to_pandas xi"
+    result = solve(symsoqn.Chain.from_file("vacations"))
+    assert {each for each in dir(result) if not each.startswith("_")} == set(names.split())
 
 
 @pytest.mark.parametrize("command", FLAGS)
