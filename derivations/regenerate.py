@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from symsoqn import Network, Theorem, report
+from symsoqn import Chain, Network, Theorem, report
 
 FOLDER = Path(__file__).parent
 
@@ -33,6 +33,12 @@ GALLERY = {
         "The transfer channel",
         "3 3 --homogeneous --transfer",
         Network((3, 3), arrival_rates="lambda1", transfer_rate="beta"),
+        {},
+    ),
+    "lost-sales-2-3": (
+        "An unbounded queue with an (r,Q) stock, and its product form",
+        "--model rq-lost-sales --set r=2 --set Q=3",
+        Chain.from_file("rq-lost-sales", r=2, Q=3),
         {},
     ),
 }
