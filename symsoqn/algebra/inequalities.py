@@ -7,7 +7,7 @@ are left out."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 from math import gcd
@@ -84,11 +84,15 @@ def _may_hold(system: frozenset[Affine]) -> bool:
         return False
     if not system:
         return True
-    name = max(name for each in system for name, _ in each.terms)
+    return may_hold(_without(system, max(name for each in system for name, _ in each.terms)))
+
+
+def _without(system: Iterable[Affine], name: str) -> list[Affine]:
+    """What the system says of the other names."""
     signed = [(each.coefficient(name), each) for each in system]
     lower, upper = ([(abs(n), each) for n, each in signed if n * sign > 0] for sign in (1, -1))
     combined = [low.times(m).plus(high, n) for n, low in lower for m, high in upper]
-    return may_hold([*(each for n, each in signed if not n), *combined])
+    return [*(each for n, each in signed if not n), *combined]
 
 
 def implies(system: Iterable[Affine], inequality: Affine) -> bool:
@@ -136,3 +140,23 @@ def union(first: Sequence[Affine], second: Sequence[Affine]) -> list[Affine] | N
     if any(may_hold([*hull, *pair]) for pair in product(*outside)):
         return None
     return sorted(_tightest(hull))
+
+
+def projected(system: Iterable[Affine], kept: Container[str]) -> list[Affine]:
+    """Inequalities in the `kept` names alone that follow from the system."""
+    rest = _tightest(system)
+    for name in {name for each in rest for name, _ in each.terms if name not in kept}:
+        rest = _tightest(_without(rest, name))
+    return sorted(rest)
+
+
+def solution(system: Sequence[Affine], wishes: Mapping[str, int]) -> dict[str, int] | None:
+    """Whole values that meet the system, each in turn as near its wish as it may be; or None."""
+    found: dict[str, int] = {}
+    for name, wish in wishes.items():
+        bounds = [each for each in projected(system, [name]) if each.terms]
+        lower = [-each.constant for each in bounds if each.coefficient(name) > 0]
+        upper = [each.constant for each in bounds if each.coefficient(name) < 0]
+        found[name] = min([max([wish, *lower]), *upper])
+        system = [each.substituted(name, Affine((), found[name])) for each in system]
+    return found if may_hold(system) else None

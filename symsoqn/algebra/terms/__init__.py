@@ -1,0 +1,1 @@
+"""Formulas in whole-number letters, with powers, products and sums."""
