@@ -6,12 +6,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from symsoqn import budget
 from symsoqn.errors import InputError
 from symsoqn.model.chain import Chain
 from symsoqn.model.symbols import by_plain_name
+
+if TYPE_CHECKING:
+    from symsoqn.model.families.letters import LetterModel
+    from symsoqn.model.interface import Model
 
 Sizes = tuple[Any, ...]  # a value for each size of a family, such as the base stocks (3, 2)
 Facts = Mapping[str, str]  # what a document states of its model, such as {"b1": "3", "routing": "weak"}
@@ -86,6 +90,10 @@ class ModelFamily(ABC):
 
     def size_value(self, name: str, sizes: Sizes | None) -> int | None:
         """The value that a size has in one member, if it has one. No member is built for this."""
+        return None
+
+    def on_letters(self, member: Model) -> LetterModel | None:
+        """All members that are like this one but for their sizes, if the rules can be followed on letters."""
         return None
 
     def named_sizes(self, sizes: Sizes) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice, product
 from typing import Any
@@ -10,10 +11,12 @@ from typing import Any
 from symsoqn.errors import InputError, shortened, suggestion
 from symsoqn.model.chain import Chain
 from symsoqn.model.families.family import NO_FACTS, Facts, ModelFamily, Sizes
+from symsoqn.model.families.letters import LetterFile
+from symsoqn.model.interface import Model
 from symsoqn.model.quantities import Key
 from symsoqn.model.rates import exact
 from symsoqn.model.rules.constants import declared_name
-from symsoqn.model.rules.model_file import ModelFile
+from symsoqn.model.rules.model_file import ModelFile, file_of
 from symsoqn.notation.symbol_names import plain_name
 
 LADDER_LENGTH = 125  # unless a larger `up_to` widens the ladder
@@ -45,6 +48,12 @@ class FileFamily(ModelFamily):
     def builder(self, sizes: Sizes | None, facts: Facts = NO_FACTS) -> Callable[[], Chain]:
         # Exploring the states is the slow part, so it is left to whoever calls the builder.
         return partial(_chain_of, self._at(sizes))
+
+    def on_letters(self, member: Model) -> LetterFile | None:
+        if (file := file_of(member)) is None:
+            return None
+        given = {name: value for name, value in file.given.items() if plain_name(name) not in self.sizes}
+        return LetterFile(replace(file, given=given))
 
     def free_constants(self, sizes: Sizes) -> list[str]:
         """The constants whose values hold a symbol. It does not explore the states."""

@@ -9,19 +9,24 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symsoqn.errors import InputError, suggestion
 from symsoqn.frozen import view
 from symsoqn.model.chain import Chain
 from symsoqn.model.families.family import NO_FACTS, Facts, FamilyWords, ModelFamily, Sizes, already_built
 from symsoqn.model.families.settings import Settings, base_stock_in, facts_of_base_stock
+from symsoqn.model.interface import Model
 from symsoqn.model.inventory.arguments import checked_base_stock
+from symsoqn.model.inventory.network_model import NetworkModel
 from symsoqn.model.network import Network
 from symsoqn.model.routing import Stocks
 from symsoqn.model.symbols import by_plain_name
 from symsoqn.model.variants import VARIANTS
 from symsoqn.notation.symbol_names import is_named, plainly_named, printed
+
+if TYPE_CHECKING:
+    from symsoqn.model.families.letters import LetterModel
 
 _ALL_STOCKS = re.compile(r"b = [(\[{]? ?((?:[0-9]{1,9} , )*[0-9]{1,9})(?: ,)? ?[)\]}]?")
 _SINGLE_STOCKS = re.compile(r"((?:b[0-9]{1,3} = )+)([0-9]{1,9})")
@@ -120,6 +125,17 @@ class NetworkFamily(ModelFamily):
         if name == "b":
             return sizes[0] if len(set(sizes)) == 1 else None
         return self.named_sizes(sizes).get(name)
+
+    def on_letters(self, member: Model) -> LetterModel | None:
+        from symsoqn.model.families.letters import LetterNetwork  # Lark is slow to import
+
+        if (
+            isinstance(member, NetworkModel)
+            and len(member.base_stock) == 2
+            and isinstance(member.routing, str)
+        ):
+            return LetterNetwork(member)
+        return None
 
     def named_sizes(self, sizes: Sizes) -> dict[str, int]:
         return {name: int(value) for name, value in facts_of_base_stock(sizes)}

@@ -34,14 +34,15 @@ class _StateInterpreter(LetterInterpreter):
         self._values, self.truths, self.order = values, truths, order
 
     def name_value(self, node: tree.Name, indices: Indices) -> Any:
-        return exact_value(indices[node.name] if node.name in indices else self._values[node.name])
+        value = indices[node.name] if node.name in indices else self._values[node.name]
+        return self.of(value, {}) if isinstance(value, Node) else exact_value(value)
 
     def other_value(self, node: Node, indices: Indices) -> Any:
         raise TypeError(f"{node} is no part of the PRISM language")
 
 
 class LetterRules:
-    """A program for given `values` of its constants, which may hold letters too.
+    """A program for given `values` of its constants, which may hold letters or be formulas.
 
     `refusal` is the message for what the letters leave open, with {names} for them."""
 
