@@ -105,7 +105,8 @@ def from_sympy(value: sympy.Expr) -> Node:
     if isinstance(value, sympy.Sum | sympy.Product):
         *inner, (index, first, last) = value.limits
         body = value.func(value.function, *inner) if inner else value.function
-        bounds = relation(from_sympy(first), "<=", from_sympy(index), "<=", from_sympy(last))
+        end = () if last == sympy.oo else ("<=", from_sympy(last))
+        bounds = relation(from_sympy(first), "<=", from_sympy(index), *end)
         return series(from_sympy(body), bounds, product=isinstance(value, sympy.Product))
     if value.is_Function or isinstance(value, sympy.Min | sympy.Max):
         name = value.func.__name__
