@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from math import prod
+from typing import TYPE_CHECKING
 
 import sympy
 
 from symsoqn.errors import InputError, shortened
 from symsoqn.frozen import Frozen, view
+from symsoqn.model.chain import Chain
 from symsoqn.model.inventory import regions
 from symsoqn.model.inventory.arguments import checked_base_stock
 from symsoqn.model.inventory.network_model import NetworkModel
@@ -26,6 +29,11 @@ from symsoqn.recursion.distribution import Distribution
 from symsoqn.recursion.levels import statement
 from symsoqn.recursion.solving import solve
 from symsoqn.storage import VERSION, Data, Stored
+
+if TYPE_CHECKING:
+    from symsoqn.model.rules.model_file import ModelFile
+    from symsoqn.recursion.sizes.size_theorem import SizeTheorem
+    from symsoqn.recursion.sizes.statement import SizeStatement
 
 Equations = tuple[tuple[sympy.Eq, sympy.Basic], ...]  # each with the condition on its indices
 
@@ -160,6 +168,31 @@ class Theorem(Stored, Frozen, public=True):
             )
         )
 
+    @staticmethod
+    def from_file(
+        path: str | os.PathLike[str], /, *, assume: str | Sequence[str] = (), **constants: Rate | bool | None
+    ) -> Theorem:
+        """The theorem of a model in the PRISM language, for all values of its open whole-number constants.
+
+        Parameters
+        ----------
+        path
+            The file, or the name of a model in the gallery.
+        assume
+            Conditions on those constants, such as "r<Q". None is negative.
+        **constants
+            Values for other constants, as for `Chain.from_file`.
+
+        Examples
+        --------
+        >>> from symsoqn import Theorem
+        >>> Theorem.from_file("rq", assume="r<Q").theta[0][0]
+        Eq(theta(0), lambda_/(nu*(Q*(1 + nu/lambda_)**r + lambda_/nu)))
+        """
+        from symsoqn.model.rules.model_file import ModelFile  # Lark is slow to import
+
+        return FileTheorem(ModelFile.opened(path).at(constants), assume)
+
     @property
     def base_stock(self) -> tuple[sympy.Expr, ...]:
         return self._view.base_stock
@@ -223,17 +256,81 @@ class Theorem(Stored, Frozen, public=True):
         return f"<Theorem for b = {settings['b']} and {settings['routing']} priorities>"
 
     def _repr_latex_(self) -> str:
-        write = IndexedLatex(Latex())
-        paragraphs = self._view.with_free_indices(distribution_paragraphs(self._view))
-        rules = (rule for paragraph in paragraphs for rule in paragraph.rules)
-        rows = (f"{write(rule.left)} &= {write(rule.right)} && {write.ranges(rule)}" for rule in rules)
-        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+        return _aligned(self._view.with_free_indices(distribution_paragraphs(self._view)))
 
     def _data(self) -> Data:
         return {"base_stock": self.base_stock, "unit": network_around(self._view.unit)}
 
     def _restore(self, data: Data) -> None:
         self._set(_view=SymbolicSizeNetwork(data["base_stock"], view(data["unit"])))
+
+
+class FileTheorem(Theorem, part_of="Theorem"):
+    """What `Theorem.from_file` gives. Its view is a `SizeTheorem`."""
+
+    _view: SizeTheorem  # type: ignore[assignment]
+
+    def __init__(self, file: ModelFile, assume: str | Sequence[str]) -> None:
+        from symsoqn.recursion.sizes.size_theorem import SizeTheorem
+
+        self._set(_view=SizeTheorem(file, [assume] if isinstance(assume, str) else assume))
+
+    @cached_property
+    def _statement(self) -> SizeStatement:
+        from symsoqn.recursion.sizes.statement import SizeStatement
+
+        return SizeStatement(self._view)
+
+    @property
+    def base_stock(self) -> tuple[sympy.Expr, ...]:
+        return self._view.model.sizes
+
+    @cached_property
+    def theta(self) -> Equations:
+        return self._statement.equations("distribution")
+
+    @cached_property
+    def means(self) -> Equations:
+        return self._statement.equations("means")
+
+    @cached_property
+    def transitions(self) -> Equations:
+        return self._statement.equations("transitions")
+
+    @cached_property
+    def balance_equations(self) -> Equations:
+        return self._statement.equations("balance")
+
+    def at(self, /, **values: Rate) -> Distribution:
+        return solve(Chain(self._view.file.at(values).model()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FileTheorem) and self._data() == other._data()
+
+    def __hash__(self) -> int:
+        return hash((self._view.file.text, self._view.assume))
+
+    def __repr__(self) -> str:
+        return f"<Theorem for {' and '.join([self._view.file.name, *self._view.assume])}>"
+
+    def _repr_latex_(self) -> str:
+        return _aligned(self._statement.paragraphs("distribution"))
+
+    def _data(self) -> Data:
+        file = self._view.file
+        return {"name": file.name, "text": file.text, "given": dict(file.given), "assume": self._view.assume}
+
+    def _restore(self, data: Data) -> None:
+        from symsoqn.model.rules.model_file import ModelFile
+
+        FileTheorem.__init__(self, ModelFile(data["name"], data["text"], data["given"]), data["assume"])
+
+
+def _aligned(paragraphs: Iterable[Paragraph]) -> str:
+    write = IndexedLatex(Latex())
+    rules = (rule for paragraph in paragraphs for rule in paragraph.rules)
+    rows = (f"{write(rule.left)} &= {write(rule.right)} && {write.ranges(rule)}" for rule in rules)
+    return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
 
 
 def theorem_around(general: SymbolicSizeNetwork) -> Theorem:

@@ -19,7 +19,7 @@ from symsoqn.model.unbounded.model import unbounded
 from symsoqn.progress import track
 from symsoqn.recursion.estimates.limits import require_expandable, require_listable
 from symsoqn.recursion.solution import Solution, solution_of
-from symsoqn.recursion.theorem import Theorem
+from symsoqn.recursion.theorem import FileTheorem, Theorem
 from symsoqn.recursion.unbounded.analysis import analysed
 from symsoqn.theorems import structure
 from symsoqn.theorems.proof import Failure, Proof, Verification
@@ -50,6 +50,10 @@ def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Ver
     >>> [proof.name for proof in verify(Chain({(0, 1): "a", (1, 0): "r"})).proofs]
     ['balance', 'normalised', 'reversible']
     """
+    if isinstance(network, FileTheorem):
+        from symsoqn.theorems.sizes import size_proofs
+
+        return Verification(tuple(size_proofs(view(network))))
     if isinstance(network, Theorem):
         return Verification(tuple(general_proofs(view(network))))
     model = None if network is None else model_of(network)
