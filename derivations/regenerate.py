@@ -41,6 +41,12 @@ GALLERY = {
         Chain.from_file("rq-lost-sales", r=2, Q=3),
         {},
     ),
+    "rq-all-sizes": (
+        "The theorem of the (r,Q) policy for all r < Q, derived from its rules",
+        "--model rq --assume 'r<Q'",
+        Theorem.from_file("rq", assume="r<Q"),
+        {},
+    ),
 }
 
 INDEX = """# Gallery of appendices

@@ -1,5 +1,6 @@
 """A model's description, in the forms that `check` reads back."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from symsoqn.algebra.quotient import quotient_of
@@ -10,6 +11,11 @@ from symsoqn.notation.writing.terms import term_of
 from symsoqn.notation.writing.text import Plain
 from symsoqn.recursion.unbounded.analysis import stable_if
 from symsoqn.rendering import formulas
+
+
+def assignments(values: Mapping[str, str]) -> str:
+    """Some constants with their values, on one line."""
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
 def settings(model: Model, spelling: Plain, general: SymbolicSizeNetwork | None = None) -> str:

@@ -248,8 +248,13 @@ def general_json(general: SymbolicSizeNetwork, parts: Mapping[str, Equations]) -
     fields = json_fields(general.unit) | {
         "base_stock": [int(b) if b.is_Integer else str(b) for b in general.plain_stocks]
     }
+    return theorem_json(fields, parts)
+
+
+def theorem_json(fields: Mapping[str, Any], parts: Mapping[str, Equations]) -> Lines:
+    """Some fields, and then the equations of each part of a theorem."""
     return json_lines(
-        fields
+        dict(fields)
         | {
             key: (
                 {"left": str(each.lhs), "right": str(each.rhs), "where": str(where)}

@@ -20,7 +20,7 @@ from symsoqn.notation.writing.respelling import Respeller
 from symsoqn.notation.writing.text import Plain
 from symsoqn.notation.writing.widths import points
 from symsoqn.recursion.estimates.limits import require_listable
-from symsoqn.recursion.theorem import Theorem
+from symsoqn.recursion.theorem import FileTheorem, Theorem
 from symsoqn.rendering.exports.bibliography import checked_key, reference
 from symsoqn.rendering.files import require_writable, write_whole
 from symsoqn.rendering.latex.appendix import Appendix, chosen_form
@@ -38,7 +38,7 @@ from symsoqn.rendering.latex.titles import heading, sizes_in_latex
 from symsoqn.rendering.latex.typesetter import FRAGMENT_WIDTH, Typesetter, checked_prefix
 from symsoqn.rendering.latex.unbounded.appendix import QUEUE_SECTIONS, QueueAppendix
 from symsoqn.rendering.latex.value_tables import ValueTables
-from symsoqn.rendering.settings import settings
+from symsoqn.rendering.settings import assignments, settings
 
 SECTIONS = (
     "model",
@@ -115,8 +115,9 @@ def report(
     >>> r"\theta(1,1) &= \frac{\nu^{2}}{C}" in report(Network((1, 1)), sections=["closed-forms"])
     True
     """
-    general = view(model) if isinstance(model, Theorem) else None
-    exact_model = general.unit if general else model_of(model)
+    sizes = view(model) if isinstance(model, FileTheorem) else None
+    general = view(model) if isinstance(model, Theorem) and not sizes else None
+    exact_model = lender.unit if (lender := sizes or general) else model_of(model)
     target = None if path is None else Path(path)
     if target is not None:
         require_target(target, fragment)
@@ -150,7 +151,16 @@ def report(
     )
     appendix: AnyAppendix
     with budget.enforced(limit):
-        if isinstance(model, Theorem):
+        if sizes:
+            from symsoqn.rendering.latex.sizes.appendix import SIZE_SECTIONS, SizeAppendix
+
+            if at or form != "auto":
+                raise InputError("A table of values and other forms need numbers for the sizes. Use --set.")
+            appendix = SizeAppendix(sizes, typesetter)
+            chosen = [each for each in chosen if sections is not None or not appendix.why_missing(each)]
+            chosen.sort(key=[*SIZE_SECTIONS, *SECTIONS].index)
+            default_title = escaped(f"Stationary distribution {description.kind} for all sizes")
+        elif isinstance(model, Theorem):
             if (
                 at
                 or form not in ("auto", "levels")
@@ -203,7 +213,7 @@ def report(
             "sections": chosen,
             "fragment": fragment,
             "title": default_title if title is None else escaped(title),
-            "settings": settings(exact_model, Plain(), general),
+            "settings": assignments(sizes.settings) if sizes else settings(exact_model, Plain(), general),
             "prefix": label,
             "names": symbols.given,
             "cite": cite and checked_key(cite),

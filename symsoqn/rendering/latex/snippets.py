@@ -92,16 +92,18 @@ class Snippets:
         *,
         is_table: bool = False,
         with_conditions: bool = True,
+        described: str | None = None,
     ) -> Lines:
         needs = (
             r"\usepackage{amsmath, booktabs}."
             if is_table
             else r"\usepackage{amsmath}, and \allowdisplaybreaks if it is long."
         )
-        described = settings(self._model, Plain(), general)
-        conditions = (relation_text(each, self._spelling) for each in stable_if(self._model))
-        remark = about_classes(self._model)
-        if with_conditions and (condition := "$ and $".join(conditions)):
+        remark = about_classes(self._model) if described is None else ""
+        described = settings(self._model, Plain(), general) if described is None else described
+        stable = stable_if(self._model) if with_conditions else ()
+        conditions = (relation_text(each, self._spelling) for each in stable)
+        if condition := "$ and $".join(conditions):
             remark = f"The following holds if ${condition}$."
         lines = itertools.chain(
             [f"% symsoqn: {described}"] if described else [],
@@ -171,6 +173,11 @@ class Snippets:
         """Paragraphs about the network for all base stocks."""
         self._spelling.symbols.reserve(LEVEL_LETTERS)
         return self._finished([self._typesetter.paragraphs(paragraphs, label, bare=self._bare)], subject)
+
+    def for_all_sizes(self, described: str, paragraphs: Iterable[Paragraph], label: str) -> Lines:
+        """Paragraphs about all sizes of a file. The model only lends its names."""
+        parts = [self._typesetter.paragraphs(paragraphs, label, bare=self._bare)]
+        return self._finished(parts, described=described, with_conditions=False)
 
     def measures(self, result: MeasureValues, digits: int | None) -> Lines:
         """The measures as equations."""

@@ -17,7 +17,13 @@ def general_text(
     page: Page, title: str, general: SymbolicSizeNetwork, paragraphs: Iterable[Paragraph]
 ) -> Lines:
     """The lines of a statement for all base stocks, under its title."""
-    yield from (f"{title}, for all base stocks", settings(general.unit, page.spelling, general))
+    heading = f"{title}, for all base stocks", settings(general.unit, page.spelling, general)
+    return titled_text(page, heading, paragraphs)
+
+
+def titled_text(page: Page, heading: Iterable[str], paragraphs: Iterable[Paragraph]) -> Lines:
+    """The lines of a heading, and then the paragraphs."""
+    yield from heading
     for paragraph in paragraphs:
         yield ""
         yield from paragraph_text(page, paragraph, 2)
