@@ -21,7 +21,7 @@ from symsoqn.model.network import Network
 from symsoqn.model.variants import VARIANTS
 from symsoqn.notation.names import is_letter, stem_and_index
 from symsoqn.notation.symbol_names import plain_name
-from symsoqn.recursion.theorem import Theorem, theorem_around
+from symsoqn.recursion.theorem import FileTheorem, Theorem, theorem_around
 
 if TYPE_CHECKING:
     from symsoqn.model.rules.model_file import ModelFile
@@ -142,8 +142,29 @@ def symbolic_sizes_of(options: ModelOptions, base_stocks: Sequence[str]) -> Symb
     return SymbolicSizeNetwork.of(stocks, view(settings_of(options, (1,) * len(items)).network()))
 
 
-def model_or_theorem(options: ModelOptions, base_stocks: Sequence[str]) -> Chain | Theorem:
-    """A `Theorem` if some base stock is a letter, and otherwise a chain."""
+def file_theorem_of(
+    options: ModelOptions, base_stocks: Sequence[str], assume: Sequence[str] | None, **numeric: object
+) -> FileTheorem | None:
+    """The theorem of --model, if it has open sizes. `numeric` are the options that need numbers for those."""
+    file = model_file_of(options, base_stocks)
+    if assume and not file:
+        raise InputError("--assume compares the sizes of a model's file. Add --model FILE, or leave it out.")
+    if not file or not (assume or file.open_sizes):
+        return None
+    for name in (name for name, value in numeric.items() if value):
+        if not assume:
+            return None  # the file then asks for its values
+        raise InputError(f"--{name} needs numbers for the sizes. Use --set, not --assume.")
+    with computing():
+        return FileTheorem(file, assume or ())
+
+
+def model_or_theorem(
+    options: ModelOptions, base_stocks: Sequence[str], assume: Sequence[str] | None
+) -> Chain | Theorem:
+    """A `Theorem` if some base stock is a letter or some size is open, and otherwise a chain."""
+    if theorem := file_theorem_of(options, base_stocks, assume):
+        return theorem
     general = symbolic_sizes_of(options, base_stocks)
     return theorem_around(general) if general else chain_of(options, base_stocks)
 

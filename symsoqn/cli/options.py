@@ -128,6 +128,17 @@ class ModelOptions(NetworkOptions):
     ] = None
 
 
+Assumptions = Annotated[
+    list[str] | None,
+    option(
+        "--assume",
+        metavar="CONDITION",
+        panel=MODEL,
+        help="How the sizes compare that --set leaves open, such as `r<Q`. Repeatable.",
+    ),
+]
+
+
 @dataclass(frozen=True, kw_only=True)
 class TextOptions:
     """The flags that say where a result goes."""

@@ -12,6 +12,7 @@ _FORMATS = "text, latex, json or prism"
 def generator(
     *base_stocks: shared.BaseStockOrLetter,
     format: Annotated[str | None, format_option(_FORMATS)] = None,
+    assume: shared.Assumptions = None,
     layout: shared.LatexOptions = shared.LAYOUT_DEFAULTS,
     options: shared.Options = shared.DEFAULTS,
 ) -> None:
@@ -24,9 +25,9 @@ def generator(
     symsoqn generator 3 2 -o mine.sm
     ```
     """
-    from symsoqn.cli.arguments import chain_of, symbolic_sizes_of
+    from symsoqn.cli.arguments import chain_of, file_theorem_of, symbolic_sizes_of
     from symsoqn.cli.queue_output import send_generator
-    from symsoqn.cli.theorem_output import send_theorem
+    from symsoqn.cli.theorem_output import send_file_theorem, send_theorem
     from symsoqn.model.interface import commands_of
     from symsoqn.model.rules.writing import prism_lines
     from symsoqn.model.unbounded.model import unbounded
@@ -37,6 +38,10 @@ def generator(
 
     destination = options.destination(format, _FORMATS)
     layout.require_use(destination.format)
+    if theorem := file_theorem_of(options, base_stocks, assume, format=destination.format == "prism"):
+        parts = {"transitions": "transitions", "balance_equations": "balance"}
+        send_file_theorem(destination, layout, "Rates and balance equations", theorem, **parts)
+        return
     if general := symbolic_sizes_of(options, base_stocks):
         send_theorem(
             destination,

@@ -61,6 +61,7 @@ def measures(
             ),
         ),
     ] = "auto",
+    assume: shared.Assumptions = None,
     digits: shared.Digits = None,
     format: Annotated[str | None, format_option(_FORMATS)] = None,
     full: shared.Full = False,
@@ -95,6 +96,7 @@ def measures(
     symsoqn measures 3 2 --set lambda1=1 --set lambda2=2 --set nu=3
     symsoqn measures 1 1 --derivative nu
     symsoqn measures b1 b2
+    symsoqn measures --model rq --assume 'r<Q'
     symsoqn measures --model rq --set r=1 --set Q=3
     symsoqn measures --model rq --set r=1 --set Q=3 --time-to 'k=0'
     symsoqn measures 3 2 --set lambda=1 --compare --plot fill.pdf
@@ -107,7 +109,7 @@ def measures(
     from symsoqn.analysis.measure_values import MeasureValues, about_passages
     from symsoqn.analysis.questions import Questions
     from symsoqn.cli import arguments
-    from symsoqn.cli.theorem_output import send_theorem
+    from symsoqn.cli.theorem_output import send_file_theorem, send_theorem
     from symsoqn.model.balance import about_classes
     from symsoqn.model.chain import Chain
     from symsoqn.model.network import network_around
@@ -123,18 +125,19 @@ def measures(
 
     destination = options.destination(format, _FORMATS, full=full)
     layout.require_use(destination.format, plot)
+    numeric: dict[str, object] = {
+        "queues": queues,
+        "cost": cost,
+        "expectation": expectation,
+        "derivative": derivative,
+    }
+    numeric |= {"start": start, "time-to": time_to, "digits": digits, "plot": plot}
+    numeric |= {"form": form not in ("auto", "exact")}
+    if theorem := arguments.file_theorem_of(options, base_stocks, assume, **numeric):
+        send_file_theorem(destination, layout, "Long-run means", theorem, means="means")
+        return
     if general := arguments.symbolic_sizes_of(options, base_stocks):
-        arguments.refuse_with_letters(
-            queues=queues,
-            cost=cost,
-            expectation=expectation,
-            derivative=derivative,
-            start=start,
-            **{"time-to": time_to},
-            digits=digits,
-            plot=plot,
-            form=form not in ("auto", "exact"),
-        )
+        arguments.refuse_with_letters(**numeric)
         send_theorem(destination, layout, "Long-run means", general, mean_paragraphs, "means")
         return
     require_choice("form", form, ("auto", "exact", "decimal"))

@@ -66,6 +66,7 @@ def report(
         list[str] | None,
         option("--at", metavar="NAME=VALUE", help="A rate for the table of values only. Repeatable."),
     ] = None,
+    assume: shared.Assumptions = None,
     digits: shared.Digits = None,
     form: Annotated[
         str,
@@ -82,6 +83,7 @@ def report(
     ```
     symsoqn report 3 2 -o appendix.pdf
     symsoqn report b1 b2 -o theorem.pdf
+    symsoqn report --model rq --assume 'r<Q' -o rq.pdf
     symsoqn report 3 2 --fragment --width 8.5cm -o appendix.tex
     symsoqn report 2 2 --at lambda1=1 --at lambda2=2 --at nu=3 -o a.tex
     ```
@@ -89,7 +91,7 @@ def report(
     from symsoqn.cli.arguments import model_or_theorem
     from symsoqn.rendering.latex.report import report, require_target, save
 
-    network = model_or_theorem(options, base_stocks)
+    network = model_or_theorem(options, base_stocks, assume)
     output = None if output == Path("-") else output
     if output is not None:
         require_target(output, fragment)

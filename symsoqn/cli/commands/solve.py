@@ -29,6 +29,7 @@ def solve(
     unnormalised: Annotated[
         bool, option("--unnormalised", panel=OUTPUT, help="Give theta-tilde, which is 1 at (b1, 0).")
     ] = False,
+    assume: shared.Assumptions = None,
     digits: shared.Digits = None,
     format: Annotated[str | None, format_option(_FORMATS)] = None,
     plot: shared.Plot = None,
@@ -41,6 +42,7 @@ def solve(
     ```
     symsoqn solve 3 2
     symsoqn solve b1 b2
+    symsoqn solve --model rq --assume 'r<Q'
     symsoqn solve --model rq --set r=1 --set Q=3
     symsoqn solve 3 2 --set lambda1=1 --set lambda2=2 --set nu=3 --digits 6
     symsoqn solve 4 4 --homogeneous --state 0,0 --format latex
@@ -50,7 +52,7 @@ def solve(
     """
     from symsoqn.algebra.decimals import checked_digits
     from symsoqn.cli import arguments, forms, queue_output
-    from symsoqn.cli.theorem_output import send_theorem
+    from symsoqn.cli.theorem_output import send_file_theorem, send_theorem
     from symsoqn.model.balance import about_classes
     from symsoqn.model.unbounded.model import unbounded
     from symsoqn.recursion.solving import FORMS
@@ -59,14 +61,13 @@ def solve(
     destination = options.destination(format, _FORMATS, full=full)
     layout.require_use(destination.format, plot)
     require_choice("form", form, FORMS)
-    if general := arguments.symbolic_sizes_of(options, base_stocks):
-        arguments.refuse_with_letters(
-            form=form in ("compact", "decimal"),
-            state=state,
-            unnormalised=unnormalised,
-            digits=digits,
-            plot=plot,
+    numeric = {"state": state, "unnormalised": unnormalised, "digits": digits, "plot": plot}
+    if theorem := arguments.file_theorem_of(options, base_stocks, assume, form=form != "expanded", **numeric):
+        return send_file_theorem(
+            destination, layout, "Stationary distribution", theorem, theta="distribution"
         )
+    if general := arguments.symbolic_sizes_of(options, base_stocks):
+        arguments.refuse_with_letters(form=form in ("compact", "decimal"), **numeric)
         return send_theorem(
             destination, layout, "Stationary distribution", general, distribution_paragraphs, "theta"
         )

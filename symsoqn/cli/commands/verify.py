@@ -8,6 +8,7 @@ from symsoqn.errors import InputError
 def verify(
     *base_stocks: shared.BaseStockOrLetter,
     format: shared.TextOrJson = None,
+    assume: shared.Assumptions = None,
     options: shared.Options = shared.DEFAULTS,
 ) -> int:
     """Prove the paper's statements; with base stocks, those that apply to that network.
@@ -30,9 +31,8 @@ def verify(
         raise InputError(
             "These options describe one network. Give its base stocks too, as in: symsoqn verify 3 2"
         )
-    network = (
-        model_or_theorem(options, base_stocks) if base_stocks or options.model or options.symbolic else None
-    )
+    is_given = base_stocks or options.model or options.symbolic or assume
+    network = model_or_theorem(options, base_stocks, assume) if is_given else None
     with computing():
         result = verification.verify(network)
     is_json = destination.format == "json"
