@@ -37,6 +37,8 @@ class Claim(Stored, public=True):
     depends_on, settled_by
         For an unreadable claim that the terminal labels "depends": the doubts that change its verdict, and
         the comment that would make it hold, if there is one.
+    is_proved
+        Whether a correct claim is a general one that is proved. Its message gives the scope.
 
     Examples
     --------
@@ -61,6 +63,7 @@ class Claim(Stored, public=True):
     reading: str | None = field(default=None, compare=False, repr=False)
     depends_on: tuple[str, ...] = ()
     settled_by: str | None = None
+    is_proved: bool = False
 
 
 @dataclass(frozen=True)

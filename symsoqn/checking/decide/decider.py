@@ -1,6 +1,6 @@
 """Decides one statement as it stands: on its one model, or on a ladder of them. Its doubts play no part."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Literal
@@ -79,6 +79,7 @@ class Decider:
     def __init__(self, models: StatedModels, definitions: DefinedNames, up_to: int) -> None:
         self.family = models.family
         self._models, self.definitions, self._up_to = models, definitions, up_to
+        self.further: Sequence[Sizes] = ()  # sizes beyond the ladder, which the present claim is tried on too
         self._values = lru_cache(MAX_MODELS)(_values_of)
         self._prepared = lru_cache(MAX_MODELS)(self._with_given)
 
@@ -147,7 +148,7 @@ class Decider:
     ) -> list[tuple[Sizes | None, Model]]:
         try:
             if on_ladder:
-                return [*ladder_models(self._models, statement, hypotheses, self._up_to)]
+                return [*ladder_models(self._models, statement, hypotheses, self._up_to, self.further)]
             sizes = hypotheses.member(self.family)
             return [(sizes, member_model(self._models, hypotheses, sizes))]
         except (FormulaError, NotApplicable):

@@ -1,6 +1,6 @@
 """The members of a family that a statement is about: the one that it names, or a ladder of small ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from symsoqn.checking.statements.hypotheses import SortedHypotheses, widths_of
@@ -41,13 +41,20 @@ def member_model(models: StatedModels, hypotheses: SortedHypotheses, sizes: Size
 
 
 def ladder_models(
-    models: StatedModels, statement: Statement, hypotheses: SortedHypotheses, up_to: int
+    models: StatedModels,
+    statement: Statement,
+    hypotheses: SortedHypotheses,
+    up_to: int,
+    further: Sequence[Sizes] = (),
 ) -> Iterator[tuple[Sizes, Model]]:
     """The small members that meet the hypotheses, from the smallest on. Those that are no model are left out.
 
-    If none is one, the reason why the first is not is raised."""
+    `further` sizes follow them. If none is a model, the reason why the first is not is raised."""
     family, errors, is_empty = models.family, [], True
-    for sizes in hypotheses.ladder(family, widths_of(statement, family), up_to):
+    ladder = hypotheses.ladder(family, widths_of(statement, family), up_to)
+    widths = {*map(len, ladder)}
+    beyond = (each for each in further if len(each) in widths and not hypotheses.unmet(family, each))
+    for sizes in dict.fromkeys([*ladder, *beyond]):
         try:
             model = member_model(models, hypotheses, sizes)
             if own := unbounded(model):

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from symsoqn.checking.decide.decider import Decision
+from symsoqn.checking.decide.index_search import Trial
+from symsoqn.checking.decide.proofs.prover import ProofAttempt
 from symsoqn.checking.statements.hypotheses import SortedHypotheses, Topic, facts_of, topic_of
 from symsoqn.checking.statements.writing import formula_text
 from symsoqn.errors import shortened
@@ -11,6 +13,13 @@ from symsoqn.model.families.family import Facts, ModelFamily
 from symsoqn.notation.names import GREEK, family_of
 from symsoqn.notation.tree import Node
 from symsoqn.notation.writing.text import Unicode
+
+_METHODS = {
+    "identity": "as an identity",
+    "flows": "as a balance or cut equation",
+    "theorem": "by the model's theorem",
+    "induction": "by induction over cut equations",
+}
 
 
 def shown(node: Node) -> str:
@@ -55,6 +64,21 @@ class Grounds:
         if decision.is_unnormalised:
             yield "θ is taken as not yet normalised."
 
+    def proved(self, decision: Decision, proof: ProofAttempt) -> Iterator[str]:
+        """The sentences that say for which sizes a claim is proved, and how."""
+        sizes = decision.members[-1].sizes
+        names = list(self.family.named_sizes(sizes)) if sizes and decision.on_ladder else []
+        names = [each for each in names if each != self.family.width_name]
+        scope = (
+            f"all {' and '.join(names)}{f' from {proof.least} on' * bool(proof.least)}"
+            if names
+            else "all states"
+        )
+        methods = [each for each in proof.methods if each != "identity"] or proof.methods
+        yield f"Proved for {scope}, {' and '.join(_METHODS[each] for each in methods)}."
+        if not decision.members[-1].trial.evaluator.values.queues:
+            yield from _unranged([each.trial for each in decision.members])
+
     def extent(self, decision: Decision) -> Iterator[str]:
         """The sentences that say in how many cases, and on which models, a claim was tested."""
         family, members = self.family, [each for each in decision.members if each.trial.outcomes]
@@ -74,8 +98,11 @@ class Grounds:
             yield f"In all {cases}." if count > 1 else "In its one case."
         if any(trial.evaluator.values.queues for trial in trials):
             return
-        if unranged := sorted({name.replace("ell", "ℓ") for trial in trials for name in trial.unranged}):
-            names = " and ".join(unranged)
-            yield f"No range is given, so {names} took all values for which the states exist."
+        yield from _unranged(trials)
         if any(trial.fixed and trial.is_general for trial in trials):
             yield "One constant fits all states."
+
+
+def _unranged(trials: Iterable[Trial]) -> Iterator[str]:
+    if unranged := sorted({name.replace("ell", "ℓ") for trial in trials for name in trial.unranged}):
+        yield f"No range is given, so {' and '.join(unranged)} took all values for which the states exist."

@@ -1,14 +1,17 @@
 """Goes through a listing in order, and gives each entry its verdict or its remark."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol
 
 from symsoqn.checking.decide.comparison import decimal_of
 from symsoqn.checking.decide.decider import Decider, Decision
 from symsoqn.checking.decide.doubts import Verdict, settle
+from symsoqn.checking.decide.evaluation.values import ModelTooLarge
 from symsoqn.checking.decide.index_search import SCALE
 from symsoqn.checking.decide.members import NotApplicable
+from symsoqn.checking.decide.proofs.prover import ProofAttempt, Prover
 from symsoqn.checking.explain.dependence import depending, missing_rates
 from symsoqn.checking.explain.grounds import Grounds
 from symsoqn.checking.explain.refutation import refuted
@@ -56,6 +59,7 @@ class Judge:
         self._sample, self._place = listing.sample, place
         self._decider = Decider(listing.models, listing.definitions, up_to)
         self._grounds = Grounds(listing.models.family, place, facts)
+        self._prover = Prover(listing.models.family, listing.definitions)
         self._explained = 0
 
     def results(self, found: Found, line: str) -> list[Claim | Remark]:
@@ -104,7 +108,7 @@ class Judge:
             self._evaluate(statement)
             yield _definition_note(found)
             return
-        verdict = settle(statement, self._decider, self._sample)
+        verdict, proof = self._settled(statement)
         decision = verdict.decision
         if decision.statement.relation is not statement.relation:  # it holds in another reading
             claim = replace(claim, reading=self._reading(decision.statement))
@@ -116,7 +120,7 @@ class Judge:
                 found, "noted", f"this {'sets the scale of θ̃' if name == SCALE else f'fixes {name}'}"
             )
         if decision.kind in ("holds", "fails", "open"):
-            yield self._claim(found, claim, verdict)
+            yield self._claim(found, claim, verdict, proof)
         elif decision.kind == "empty" and not statement.is_definition:
             noun = self._decider.family.words.member
             where = f"on every {noun} tried; try --up-to" if decision.on_ladder else f"for this {noun}"
@@ -124,6 +128,23 @@ class Judge:
             yield _remark(found, "unchecked", f"not checked, as {cause} {where}")
         elif is_general and not statement.is_definition:
             yield _remark(found, "noted", "this only fixes a constant")
+
+    def _settled(self, statement: Statement) -> tuple[Verdict, ProofAttempt]:
+        """The verdict after a proof is tried. Where that fails, the sizes of its failure are tested too."""
+        decider = self._decider
+        decider.further = ()
+        verdict = settle(statement, decider, self._sample)
+        decision = verdict.decision
+        if decision.kind != "holds" or verdict.doubts or not _is_tested(decision):
+            return verdict, ProofAttempt()
+        proof = self._prover.attempt(decision)
+        tested = {each.sizes for each in decision.members}
+        decider.further = sorted((each for each in proof.suspects if each not in tested), key=sum)
+        if decider.further and decision.on_ladder:
+            with suppress(ModelTooLarge, FormulaError):
+                if decider.decide(decision.statement, is_quick=True).kind == "fails":
+                    return settle(statement, decider, self._sample), proof
+        return verdict, proof
 
     def _evaluate(self, definition: Statement) -> None:
         """Evaluates a definition, so that a fault shows on its own line."""
@@ -138,7 +159,7 @@ class Judge:
         ):
             self._decider.decide(definition)
 
-    def _claim(self, found: Found, claim: Claim, verdict: Verdict) -> Claim | Remark:
+    def _claim(self, found: Found, claim: Claim, verdict: Verdict, proof: ProofAttempt) -> Claim | Remark:
         decision, grounds = verdict.decision, self._grounds
         unsure = self._unreadable(claim, "", found.offset)
         if verdict.doubts and verdict.doubts[0].denies:
@@ -158,9 +179,11 @@ class Judge:
         if parts := [*(f"'{each}'" for each in decision.statement.left_out), *unsettled[:1]]:
             message = f"The rest holds, but {' and '.join(parts)} could not be checked. {_LEFT_OUT}"
             return replace(unsure, message=" ".join([message, *grounds.of(decision)]), depends_on=(*parts,))
+        if proof.methods:
+            message = " ".join([*grounds.proved(decision, proof), *grounds.of(decision)])
+            return replace(claim, verdict="correct", message=message, is_proved=True)
         message = " ".join([*grounds.extent(decision), *grounds.of(decision)])
-        is_tested = decision.on_ladder or any(each.trial.is_partial for each in decision.members)
-        return replace(claim, verdict="tested" if is_tested else "correct", message=message)
+        return replace(claim, verdict="tested" if _is_tested(decision) else "correct", message=message)
 
     def _wrong(self, found: Found, claim: Claim, decision: Decision) -> Claim:
         link = decision.first_failure.trial.mismatches[0].link
@@ -177,6 +200,11 @@ class Judge:
         return refuted(
             claim, decision, self._decider, self._grounds, is_searched=self._explained <= MAX_EXPLAINED
         )
+
+
+def _is_tested(decision: Decision) -> bool:
+    """Whether the cases that were tried are only some of those that the statement speaks of."""
+    return decision.on_ladder or any(each.trial.is_partial for each in decision.members)
 
 
 def _remark(found: Found, label: Label, message: str) -> Remark:

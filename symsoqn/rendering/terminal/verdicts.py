@@ -12,11 +12,11 @@ from symsoqn.rendering.settings import settings
 from symsoqn.rendering.terminal.page import Lines, Page
 
 _MARGIN = 12
-_LABELS = ("correct", "tested", "wrong", "depends", "unreadable")
+_LABELS = ("correct", "proved", "tested", "wrong", "depends", "unreadable")
 
 
 def _label(claim: Claim) -> str:
-    return "depends" if claim.depends_on else claim.verdict
+    return "depends" if claim.depends_on else "proved" if claim.is_proved else claim.verdict
 
 
 def _entry(page: Page, line: int, label: str, text: str) -> str:
@@ -89,7 +89,7 @@ def check_text(page: Page, result: Check) -> Lines:
     if not result.claims:
         yield f"No claim was found. Write equations such as {page.name('theta', '0,1')} = ..."
     counts: Counter[str] = Counter(map(_label, result.claims))
-    verdicts = [each for each in _LABELS if counts[each] or each not in ("tested", "depends")]
+    verdicts = [each for each in _LABELS if counts[each] or each not in ("proved", "tested", "depends")]
     others = sum(bool(note.message) and not note.is_about_model for note in result.skipped)
     yield (
         f"{', '.join(f'{counts[verdict]} {verdict}' for verdict in verdicts)}; "

@@ -1,0 +1,1 @@
+"""Proves a general claim for all sizes, once it has passed its tests."""
