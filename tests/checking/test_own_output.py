@@ -34,8 +34,8 @@ COEFFICIENT = re.compile(
 )
 
 
-def assert_really_checked(text, states):
-    result = check(None, text)
+def assert_really_checked(text, states, model=None):
+    result = check(model, text)
     assert result.holds, [claim for claim in result.claims if claim.verdict != "correct"][:2]
     assert len(result.claims) >= states
     start = max(
@@ -48,7 +48,7 @@ def assert_really_checked(text, states):
     places = list(COEFFICIENT.finditer(text, start if start > 0 else text.index("\n")))
     for match in random.Random(0).sample(places, min(1, len(places))):
         changed = f"{text[: match.start()]}{int(match.group()) + 1}{text[match.end() :]}"
-        assert check(None, changed).first_wrong, text[match.start() - 60 : match.end() + 20]
+        assert check(model, changed).first_wrong, text[match.start() - 60 : match.end() + 20]
     return len(places)
 
 
@@ -82,7 +82,8 @@ def test_renamed_symbols_values_and_long_numbers():
     "path", sorted((Path(__file__).parents[2] / "derivations").glob("*[0-9].tex")), ids=lambda path: path.name
 )
 def test_the_gallery(path):
-    assert assert_really_checked(path.read_text(encoding="utf-8"), 15)
+    model = "rq-lost-sales" if path.name.startswith("lost-sales") else None
+    assert assert_really_checked(path.read_text(encoding="utf-8"), 15, model)
 
 
 @pytest.mark.parametrize("name", [r"\mu", r"\mu_{\mathrm{sup}}", r"\hat{r}"])
