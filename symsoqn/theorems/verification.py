@@ -22,11 +22,11 @@ from symsoqn.recursion.solution import Solution, solution_of
 from symsoqn.recursion.theorem import FileTheorem, Theorem
 from symsoqn.recursion.unbounded.analysis import analysed
 from symsoqn.theorems import structure
+from symsoqn.theorems.own_models.unbounded import queue_proofs
 from symsoqn.theorems.proof import Failure, Proof, Verification
 from symsoqn.theorems.proposition import Proposition, is_ordered
 from symsoqn.theorems.statements import statements
 from symsoqn.theorems.structure import first_failure
-from symsoqn.theorems.unbounded import queue_proofs
 
 Solver = Callable[[NetworkModel], Solution]
 Attempt = tuple[str, Iterator[tuple[str, Failure | None]]]  # a scope, and the checks that are still to run
@@ -51,7 +51,7 @@ def verify(network: Chain | Theorem | None = None, *, limit: bool = True) -> Ver
     ['balance', 'normalised', 'reversible']
     """
     if isinstance(network, FileTheorem):
-        from symsoqn.theorems.sizes import size_proofs
+        from symsoqn.theorems.own_models.sizes import size_proofs
 
         return Verification(tuple(size_proofs(view(network))))
     if isinstance(network, Theorem):

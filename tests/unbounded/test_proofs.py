@@ -14,7 +14,7 @@ from symsoqn.frozen import view
 from symsoqn.model.queueing.queue_law import QueueLaw
 from symsoqn.recursion.solution import Solution
 from symsoqn.recursion.unbounded.passage import NotEnclosed, proved_bound
-from symsoqn.theorems.unbounded import drift_failure, geometric_failure, product_failure
+from symsoqn.theorems.own_models.unbounded import drift_failure, geometric_failure, product_failure
 
 LAMBDA, MU, N = sympy.symbols("lambda_ mu n")
 

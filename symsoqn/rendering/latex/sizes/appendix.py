@@ -6,7 +6,7 @@ from symsoqn.recursion.sizes.size_theorem import SizeTheorem
 from symsoqn.recursion.sizes.statement import SizeStatement
 from symsoqn.rendering.latex.rule_table import rule_table_of
 from symsoqn.rendering.latex.typesetter import Typesetter
-from symsoqn.theorems.sizes import size_proofs
+from symsoqn.theorems.own_models.sizes import size_proofs
 from symsoqn.theorems.verification import require_true
 
 SIZE_SECTIONS = "model generator balance closed-forms proofs measures".split()  # in their order

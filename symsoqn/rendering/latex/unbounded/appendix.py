@@ -22,7 +22,7 @@ from symsoqn.rendering.latex.unbounded.parts import parts_in_latex
 from symsoqn.rendering.unbounded import generator, results
 from symsoqn.rendering.unbounded.parts import LongEquations, Part
 from symsoqn.rendering.unbounded.proofs import proof_parts
-from symsoqn.theorems.unbounded import queue_proofs
+from symsoqn.theorems.own_models.unbounded import queue_proofs
 from symsoqn.theorems.verification import require_true
 
 # The sections in their order. The derivation is that of the condition for stability.

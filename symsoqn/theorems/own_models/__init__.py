@@ -1,0 +1,1 @@
+"""The proofs about users' own models: those with unbounded queues, and those with open sizes."""
