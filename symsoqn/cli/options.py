@@ -128,6 +128,7 @@ class ModelOptions(NetworkOptions):
     ] = None
 
 
+# The flag of the commands that give a theorem for all sizes of a file.
 Assumptions = Annotated[
     list[str] | None,
     option(

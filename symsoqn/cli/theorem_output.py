@@ -71,6 +71,7 @@ def send_file_theorem(
             lines = layout.snippets(own.unit).for_all_sizes(assignments(own.settings), printed, label)
         else:
             heading = f"{title} {own.unit.description.kind}, for all sizes"
-            lines = titled_text(destination.page(), [heading], statement.paragraphs(*parts.values()))
+            printed = [*statement.paragraphs(*parts.values()), *statement.left_out]
+            lines = titled_text(destination.page(), [heading], printed)
         listed = list(lines)
     destination.send(listed)

@@ -145,7 +145,7 @@ class Tidier:
             return sympy.S.Zero
 
         def written(common: sympy.Expr) -> sympy.Expr:
-            common = -common if common.could_extract_minus_sign() else common
+            common = -common if self.rational(common).could_extract_minus_sign() else common
             inside = sympy.Add(*(self.rational(each / common) * shape for each, shape in found))
             return (
                 sympy.Mul(self.rational(common), inside, evaluate=not common.is_number)

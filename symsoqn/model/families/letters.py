@@ -66,10 +66,11 @@ class LetterModel(ABC):
 
     @cached_property
     def long(self) -> list[sympy.Symbol]:
-        """The coordinates that are no phases."""
-        spans = (sympy.S(high - low) for low, high in self.bounds)
+        """The coordinates that are no phases. The only one with bounds is none, unless it has two values."""
+        spans = [sympy.S(high - low) for low, high in self.bounds]
+        least = 2 if sum(each != sympy.oo for each in spans) == 1 else MAX_PHASE_VALUES
         pairs = zip(self.coordinates, spans, strict=True)
-        return [each for each, span in pairs if not (span.is_Integer and span < MAX_PHASE_VALUES)]
+        return [each for each, span in pairs if not (span.is_Integer and span < least)]
 
     @property
     def letters(self) -> frozenset[sympy.Symbol]:

@@ -28,7 +28,7 @@ from symsoqn.recursion.sizes.law import Law, NoFormula, Region
 from symsoqn.recursion.sizes.one_coordinate import by_cuts
 from symsoqn.recursion.sizes.paths import by_paths
 from symsoqn.recursion.sizes.phases import by_levels
-from symsoqn.recursion.sizes.proof import Gap, LawProof, total_of
+from symsoqn.recursion.sizes.proof import LawProof, ProofGap, total_of
 
 Method = Callable[[LetterModel, Tidier], Law]
 
@@ -72,12 +72,12 @@ class SizeCase:
             yield LawProof(queues.product_of(model, self.laws), self.conditions), every
             yield from ((LawProof(each, self.conditions), ["normalisation"]) for each in self.laws)
 
-    def gap(self, model: LetterModel) -> Gap | None:
+    def gap(self, model: LetterModel) -> ProofGap | None:
         gaps = (getattr(proof, step)() for proof, steps in self.proofs(model) for step in steps)
         return next(filter(None, gaps), None)
 
 
-def narrowed(conditions: System, point: Point, gap_in: Callable[[System], Gap | None]) -> System:
+def narrowed(conditions: System, point: Point, gap_in: Callable[[System], ProofGap | None]) -> System:
     """The conditions with those added under which a proof has no gap. They all hold at the point."""
     for _ in range(MAX_NARROWINGS):
         if (gap := gap_in(conditions)) is None:
@@ -188,7 +188,7 @@ class CaseSearch:
 
     def _methods(self, like: LetterModel, order: AtPoint) -> Iterator[Method]:
         """The ways to a law of a model with these coordinates, the one with the shortest formulas first."""
-        if len(like.coordinates) == 1:
+        if len(like.coordinates) == 1 and like.long:
             yield lambda model, tidy: by_cuts(model, order, tidy)
         else:
             lowest = tuple(low for low, _ in like.bounds)

@@ -35,7 +35,7 @@ def over_states(model: LetterModel, term: Callable[[State, InCase], Any], order:
     return sympy.Add(*(summed(shape, places, order) for shape in model.shapes))
 
 
-class Means:
+class LawMeans:
     """The means of functions of the state, for the sizes that meet `given`, of which `point` is one."""
 
     def __init__(self, law: Law, given: System, point: Point) -> None:

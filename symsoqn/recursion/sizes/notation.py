@@ -15,7 +15,7 @@ from symsoqn.recursion.sizes.law import WEIGHT
 _INDEX = sympy.Symbol("#j1")
 
 
-class Formula(NamedTuple):
+class RangedFormula(NamedTuple):
     """`scale` times `left` equals `right` where `system` holds. With `is_over`, `scale` divides `right`."""
 
     left: sympy.Expr
@@ -55,8 +55,8 @@ class Notation:
         return product.function.xreplace({index: _INDEX}), first
 
     def shortened(
-        self, formulas: Sequence[Formula], defined: set[Any]
-    ) -> tuple[list[Formula], list[Formula]]:
+        self, formulas: Sequence[RangedFormula], defined: set[Any]
+    ) -> tuple[list[RangedFormula], list[RangedFormula]]:
         """The formulas with a name for each product that recurs, and the definitions that are new."""
         products = [x for each in formulas for x in each.right.atoms(sympy.Product) if not x.limits[1:]]
         keys = [self._key(each) for each in sorted(products, key=str)]
@@ -80,22 +80,24 @@ class Notation:
         names = list(self._definitions(sympy.Tuple(*(each.right for each in found)), defined))
         return [*map(self._finished, found)], [*map(self._finished, names)]
 
-    def _definitions(self, used: sympy.Basic, defined: set[Any]) -> Iterator[Formula]:
+    def _definitions(self, used: sympy.Basic, defined: set[Any]) -> Iterator[RangedFormula]:
         end = sympy.Symbol(unused_stem("m p t", self._taken))
         for (body, first), function in self._products.items():
             if used.has(function) and function not in defined:
                 defined.add(function)
-                yield Formula(function(end), sympy.Product(body, (_INDEX, first, end)))
+                yield RangedFormula(function(end), sympy.Product(body, (_INDEX, first, end)))
         for name, value in self._names.items():
             if used.has(name) and name not in defined:
                 defined.add(name)
-                yield Formula(name, value)
+                yield RangedFormula(name, value)
 
-    def _finished(self, formula: Formula) -> Formula:
+    def _finished(self, formula: RangedFormula) -> RangedFormula:
         right = formula.right.replace(lambda each: each.is_Mul, _with_powers_joined)
         return formula._replace(left=self._plain(formula.left), right=self._plain(right))
 
-    def equations(self, formulas: Sequence[Formula], given: System) -> Iterator[tuple[sympy.Eq, sympy.Basic]]:
+    def equations(
+        self, formulas: Sequence[RangedFormula], given: System
+    ) -> Iterator[tuple[sympy.Eq, sympy.Basic]]:
         """SymPy's equations, in which only a constant that is a sum keeps its name."""
         scales = {each.scale for each in formulas}
         totals = {each.left: each.right for each in formulas if each.left in scales}

@@ -21,7 +21,7 @@ MAX_PATH = 4  # moves, within which a state must reach a lower one
 MAX_UNFOLDINGS = 4
 
 
-class Gap(NamedTuple):
+class ProofGap(NamedTuple):
     """A step that is not proved in some case. `residual` should be 0 there."""
 
     step: str
@@ -44,18 +44,20 @@ class LawProof:
     def __init__(self, law: Law, given: System) -> None:
         self.law, self._given, self._model = law, given, law.model
 
-    def gap(self) -> Gap | None:
+    def gap(self) -> ProofGap | None:
         steps = self.regions, self.closure, self.balance, self.one_class, self.normalisation
         return next(filter(None, (step() for step in steps)), None)
 
-    def _first(self, step: str, check: Callable[[InCase], Any], system: Iterable[Any] = ()) -> Gap | None:
+    def _first(
+        self, step: str, check: Callable[[InCase], Any], system: Iterable[Any] = ()
+    ) -> ProofGap | None:
         """`check` gives None or True where all is well, and else False or the residual."""
         for case, found in in_cases(check, [*self._given, *system], self._model.letters):
             if found is not None and found is not True:
-                return Gap(step, case, sympy.S.One if found is False else found)
+                return ProofGap(step, case, sympy.S.One if found is False else found)
         return None
 
-    def _in_regions(self, step: str, check: Callable[[Region, InCase], Any]) -> Gap | None:
+    def _in_regions(self, step: str, check: Callable[[Region, InCase], Any]) -> ProofGap | None:
         gaps = (self._first(step, partial(check, each), each.system) for each in self.law.regions)
         return next(filter(None, gaps), None)
 
@@ -67,14 +69,14 @@ class LawProof:
             order.decide(affine(size - 1))
         return is_defined_in(value, order)
 
-    def regions(self) -> Gap | None:
+    def regions(self) -> ProofGap | None:
         """No two regions overlap, each lies within the ranges, and its weight is defined."""
         law = self.law
         for first, second in combinations(law.regions, 2):
             if first.shape == second.shape and may_hold(
                 both := (*self._given, *first.system, *second.system)
             ):
-                return Gap("regions", both)
+                return ProofGap("regions", both)
 
         def is_sound(region: Region, order: InCase) -> bool:
             weight = region.weight.xreplace(law.names)
@@ -128,7 +130,7 @@ class LawProof:
             rates[target] = rates.get(target, 0) + rate
         return rates
 
-    def closure(self) -> Gap | None:
+    def closure(self) -> ProofGap | None:
         """No move leads out of the regions."""
 
         def stays(flow: Flow, order: InCase) -> bool:
@@ -209,13 +211,13 @@ class LawProof:
         gaps = [affine(a - b) for a, b in zip(first, second, strict=True)]
         return order.meets([*gaps, *(each.times(-1) for each in gaps)])
 
-    def balance(self) -> Gap | None:
+    def balance(self) -> ProofGap | None:
         """The weights meet the balance equation of every state but those that are left out."""
         if len(self.law.closing) > len(self.law.unknowns):
-            return Gap("balance", self._given)
+            return ProofGap("balance", self._given)
         return self._in_regions("balance", self._residual)
 
-    def one_class(self) -> Gap | None:
+    def one_class(self) -> ProofGap | None:
         """Every state but the root has a short path to a lower one, in the whole or region by region."""
         gap = self._in_regions("one-class", partial(self._descends, 1, None))
         if gap is None:
@@ -263,7 +265,7 @@ class LawProof:
                 reached, key=lambda each: sympy.S(self._height(each) - self._height(state)).count_ops()
             )[:8]
 
-    def normalisation(self) -> Gap | None:
+    def normalisation(self) -> ProofGap | None:
         """The closed form of the total is the sum of the weights."""
         law = self.law
         if law.total is None:

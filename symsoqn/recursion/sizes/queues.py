@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any
@@ -10,8 +11,8 @@ import sympy
 
 from symsoqn.algebra.inequalities import Affine
 from symsoqn.algebra.terms.normal_form import NormalForm
-from symsoqn.algebra.terms.orders import AtPoint, LinearOrder
-from symsoqn.model.families.letters import LetterModel
+from symsoqn.algebra.terms.orders import AtPoint, LinearOrder, System, in_cases
+from symsoqn.model.families.letters import LetterModel, StateFunction
 from symsoqn.model.interface import Move, State
 from symsoqn.recursion.sizes.law import Law, NoFormula, Region
 
@@ -29,6 +30,7 @@ class _Part(LetterModel):
         self.coordinates, self.bounds, self.initial = map(
             self.part_of, (whole.coordinates, whole.bounds, whole.initial)
         )
+        self.long = [each for each in self.coordinates if each in whole.long]
 
     def part_of(self, state: Sequence[Any]) -> State:
         return tuple(state[place] for place in self.places)
@@ -181,3 +183,19 @@ def final_ratio(law: Law) -> tuple[sympy.Expr, bool]:
     if top.degree() > bottom.degree() or (limit.is_number and limit >= 1):
         raise NoFormula(f"is not shown to keep {n} stable")
     return limit, bottom.degree() == 0
+
+
+def restricted(
+    function: StateFunction, whole: LetterModel, part: LetterModel, given: System
+) -> StateFunction | None:
+    """A function of the whole state as one of a part's, if it is shown to depend on nothing else."""
+    assert isinstance(part, _Part)
+
+    def own(state: State, order: LinearOrder) -> Any:
+        return function(part.within(state, whole.initial), order)
+
+    def is_same(state: State, order: LinearOrder) -> bool:
+        return bool(function(state, order) == own(part.part_of(state), order))
+
+    cases = (in_cases(partial(is_same, x), (*given, *whole.box(x)), whole.letters) for x in whole.shapes)
+    return own if all(each for found in cases for _, each in found) else None

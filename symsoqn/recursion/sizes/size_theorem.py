@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from symsoqn.algebra.inequalities import may_hold, without_redundant
-from symsoqn.algebra.terms.orders import AtPoint, NotLinear, System, affine
+from symsoqn.algebra.inequalities import implies, may_hold, without_redundant
+from symsoqn.algebra.terms.orders import NotLinear, System, affine, joined
 from symsoqn.errors import InputError
 from symsoqn.model.families.letters import LetterFile
 from symsoqn.model.interface import Model
@@ -51,6 +51,9 @@ class SizeTheorem:
         if unsolved or not self.cases:
             part, reason = (unsolved or search.unsolved)[0]
             raise self._refusal(reason, part, self.cases)
+        others = [each.conditions for each in search.cases if each not in self.cases]
+        rest = joined((each, None) for each in (*others, *(part for part, _ in search.unsolved)))
+        self.left_out = [_beyond(each, self.given) for each, _ in rest]
         for case in self.cases:
             require_agreement(self.model, case)
 
@@ -68,7 +71,7 @@ class SizeTheorem:
 
     def scope(self, case: SizeCase) -> System:
         """The conditions of a case, but that no size is negative."""
-        return (*without_redundant(case.conditions, [*map(affine, self.model.sizes)]),)
+        return _beyond(case.conditions, (*map(affine, self.model.sizes),))
 
     def letter(self, candidates: str) -> str:
         """The first of some letters that the model does not use."""
@@ -110,5 +113,8 @@ class SizeTheorem:
         names = (each for node in nodes if node for each in tree.walk(node) if isinstance(each, tree.Name))
         return all(plain_name(each.name) != name for each in names)
 
-    def order(self, case: SizeCase) -> AtPoint:
-        return AtPoint(case.point, case.conditions)
+
+def _beyond(system: System, given: System) -> System:
+    """What a system adds to what is given. An equation keeps both its halves, so that it reads as one."""
+    own = without_redundant(system, given)
+    return (*dict.fromkeys([*own, *(x.times(-1) for x in own if implies([*system, *given], x.times(-1)))]),)

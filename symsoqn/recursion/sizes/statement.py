@@ -11,7 +11,7 @@ import sympy
 
 from symsoqn.algebra.inequalities import without_redundant
 from symsoqn.algebra.terms.normal_form import factors
-from symsoqn.algebra.terms.orders import InCase, System, in_cases, joined
+from symsoqn.algebra.terms.orders import AtPoint, InCase, System, in_cases, joined
 from symsoqn.algebra.terms.zeros import fixed_letters
 from symsoqn.errors import InputError
 from symsoqn.model.families.letters import LetterModel
@@ -24,8 +24,8 @@ from symsoqn.recursion.sizes import queues
 from symsoqn.recursion.sizes.assumptions import relations
 from symsoqn.recursion.sizes.derivation import SizeCase, tidier_for
 from symsoqn.recursion.sizes.law import WEIGHT, Law, Region
-from symsoqn.recursion.sizes.means import Means
-from symsoqn.recursion.sizes.notation import Formula, Notation, condition_of
+from symsoqn.recursion.sizes.means import LawMeans
+from symsoqn.recursion.sizes.notation import Notation, RangedFormula, condition_of
 from symsoqn.recursion.sizes.proof import LawProof
 from symsoqn.recursion.sizes.size_theorem import SizeTheorem
 
@@ -35,7 +35,7 @@ class Passage(NamedTuple):
 
     text: str
     inline: tuple[Node, ...] = ()
-    formulas: Sequence[Formula] = ()
+    formulas: Sequence[RangedFormula] = ()
 
 
 def _listed(nodes: Sequence[Node]) -> str:
@@ -44,7 +44,7 @@ def _listed(nodes: Sequence[Node]) -> str:
 
 def _at(
     model: LetterModel, function: Any, state: State, system: System, value: Any, given: System
-) -> Formula:
+) -> RangedFormula:
     """The formula for the states of a region. A coordinate that has one value there is written as that."""
     names = tuple(each.name for each in model.long)
     own = without_redundant(system, given)
@@ -52,7 +52,7 @@ def _at(
     values = {each: number for each, number in values.items() if each in model.long}
     rest = fixed_letters(frozenset(own), names)[1] if values else own
     rest = without_redundant((each for each in rest if each.terms), given) if values else rest
-    return Formula(function(*state).xreplace(values), sympy.S(value).xreplace(values), (*rest,))
+    return RangedFormula(function(*state).xreplace(values), sympy.S(value).xreplace(values), (*rest,))
 
 
 class CaseStatement:
@@ -60,7 +60,7 @@ class CaseStatement:
 
     def __init__(self, theorem: SizeTheorem, case: SizeCase) -> None:
         self.case, self._theorem, self._model = case, theorem, theorem.model
-        self._tidy = tidier_for(self._model, theorem.order(case), theorem.taken)
+        self._tidy = tidier_for(self._model, AtPoint(case.point, case.conditions), theorem.taken)
         self._tidy.names |= {name: value for law in case.laws for name, value in law.names.items()}
         self._queues = [] if case.has_drift else list(case.laws[: len(queues.queue_places(self._model))])
         self._stock = next(iter(case.laws[len(self._queues) :]), None)
@@ -101,7 +101,7 @@ class CaseStatement:
 
         return [*law.regions, *(each for shape in model.shapes for each in empty(shape))]
 
-    def _law(self, law: Law, function: Any, total: sympy.Symbol, w: Any) -> list[Formula]:
+    def _law(self, law: Law, function: Any, total: sympy.Symbol, w: Any) -> list[RangedFormula]:
         model, given = law.model, self.case.conditions
         is_closed = law.total is not None
         own = [
@@ -109,17 +109,17 @@ class CaseStatement:
             for each in self._regions(law)
         ]
         if is_closed:
-            return [*(each._replace(scale=total) for each in own), Formula(total, law.total)]
+            return [*(each._replace(scale=total) for each in own), RangedFormula(total, law.total)]
         every = w(*model.coordinates)
         for letter, (low, high) in reversed(list(zip(model.coordinates, model.bounds, strict=True))):
             every = sympy.Sum(every, (letter, low, high))
-        whole = Formula(
+        whole = RangedFormula(
             function(*model.coordinates), w(*model.coordinates) / total, model.box(model.coordinates)
         )
         return [
             *own,
             whole._replace(system=(*without_redundant(whole.system, given),)),
-            Formula(total, every),
+            RangedFormula(total, every),
         ]
 
     def _stock_passages(self, lead: str) -> Iterator[Passage]:
@@ -132,7 +132,7 @@ class CaseStatement:
             proof = LawProof(law, self.case.conditions)
             given = self.case.conditions
             found = (
-                Formula(left, right, (*without_redundant(system, given),))
+                RangedFormula(left, right, (*without_redundant(system, given),))
                 for state in law.closing
                 for system, (left, right) in joined(
                     in_cases(partial(proof.equation, state), given, law.model.sizes)
@@ -145,11 +145,10 @@ class CaseStatement:
         return sympy.Symbol(self._own(self._theorem.letter("D H") if self._stock else self.total.name, law))
 
     def _queue_passages(self) -> Iterator[Passage]:
-        stem = "xi" if self.case.laws[1:] else "pi"
-        xi = [sympy.Function(self._own(stem, law))(*law.model.coordinates) for law in self._queues]
+        xi = [self._xi(law)(*law.model.coordinates) for law in self._queues]
         rest = self._theta(*self._stock.model.coordinates) if self._stock else 1
         if self._stock or xi[1:]:
-            form = Formula(self._pi(*self._model.coordinates), prod(xi) * rest)
+            form = RangedFormula(self._pi(*self._model.coordinates), prod(xi) * rest)
             yield Passage("The stationary distribution is the product", formulas=[form])
         for law, own in zip(self._queues, xi, strict=True):
             w = sympy.Function(self._own(self._theorem.letter("v u") if self._stock else str(self._w), law))
@@ -191,7 +190,7 @@ class CaseStatement:
         speeds = [
             each
             for name, key in ((up, "up"), (down, "down"))
-            for each in self._mean(self._stock, name, functions["drift", key], self._theta)
+            for each in self._mean([self._stock], name, functions["drift", key], self._theta)
         ]
         text = "The queue {} is stable if and only if {}, its mean speeds up and down while it is long:"
         yield Passage(text, inline, speeds)
@@ -205,32 +204,48 @@ class CaseStatement:
             return list(self._stock_passages("The stationary distribution"))
         return [*self.stability(), *self._queue_passages(), *self._stock_passages("The other factor")]
 
-    def _mean(self, law: Law, name: Any, function: Any, theta: Any) -> list[Formula]:
-        means = Means(law, self.case.conditions, self.case.point)
-        totals = [each.total for each in self._queues]
-        if None not in totals and (self._stock is None or self._stock.total is not None):
-            scale = sympy.Mul(*totals).xreplace(self._tidy.names)
-            if (closed := means.closed(function, self._tidy, scale)) is not None:
-                return [self._over_total(name, closed)]
-        return [Formula(name, value, system) for system, value in means.as_sum(function, theta)]
+    def _mean(self, laws: Sequence[Law], name: Any, function: Any, theta: Any) -> list[RangedFormula]:
+        """The mean under one law, or under the product of all."""
+        law = queues.product_of(self._model, laws) if laws[1:] else laws[0]
+        means = LawMeans(law, self.case.conditions, self.case.point)
+        if all(each.total is not None for each in laws):
+            scale = sympy.Mul(*(each.total for each in laws if each is not self._stock))
+            if (closed := means.closed(function, self._tidy, scale.xreplace(self._tidy.names))) is not None:
+                return [
+                    self._over_total(name, closed) if laws[-1] is self._stock else RangedFormula(name, closed)
+                ]
+        return [RangedFormula(name, value, system) for system, value in means.as_sum(function, theta)]
 
-    def _over_total(self, name: Any, closed: sympy.Expr) -> Formula:
-        if self._stock is None:
-            return Formula(name, closed)
-        assert self._stock.total is not None
+    def _over_total(self, name: Any, closed: sympy.Expr) -> RangedFormula:
+        assert self._stock
         # A mean that does not depend on the stock holds the total as a factor.
         plain = self._tidy.quotient(closed, self._stock.total)
         return (
-            Formula(name, closed, scale=self.total, is_over=True) if plain is None else Formula(name, plain)
+            RangedFormula(name, closed, scale=self.total, is_over=True)
+            if plain is None
+            else RangedFormula(name, plain)
         )
+
+    def _mean_of_whole(self, name: Any, function: Any) -> list[RangedFormula]:
+        """In a product, a function of one factor's variables needs only that factor."""
+        laws = self.case.laws
+        for law in laws if laws[1:] else ():
+            if own := queues.restricted(function, self._model, law.model, self.case.conditions):
+                return self._mean([law], name, own, self._theta if law is self._stock else self._xi(law))
+        return self._mean(laws, name, function, self._pi if self._queues else self._theta)
+
+    def _xi(self, law: Law) -> Any:
+        return sympy.Function(self._own("xi" if self.case.laws[1:] else "pi", law))
 
     def means(self) -> list[Passage]:
         """The means, after as much of the theorem as they need."""
         (passage,) = self.means_alone()
-        if any(each.right.has(self._theta, self._pi) for each in passage.formulas):
+        if any(
+            each.right.has(self._theta, self._pi, *map(self._xi, self._queues)) for each in passage.formulas
+        ):
             return [*self.distribution(), passage]
         is_used = any(each.scale == self.total for each in passage.formulas)
-        total = [Formula(self.total, self._stock.total)] if self._stock and is_used else []
+        total = [RangedFormula(self.total, self._stock.total)] if self._stock and is_used else []
         return [*self.stability(), passage._replace(formulas=[*passage.formulas, *total])]
 
     def means_alone(self) -> list[Passage]:
@@ -238,15 +253,13 @@ class CaseStatement:
             raise InputError(
                 "No product form is found, so the means need numbers for the sizes. Give them with --set."
             )
-        law = queues.product_of(self._model, self.case.laws) if self._queues else self.case.laws[0]
-        theta = self._pi if self._queues else self._theta
         found = []
         for part in ("means", "labels", "rewards"):
             for (own, name), function in self._model.functions.items():
                 if own == part:
                     symbol = sympy.Symbol(plain_name(name))
                     left = {"means": sympy.Function("E"), "labels": sympy.Function("P")}.get(part)
-                    found += self._mean(law, left(symbol) if left else symbol, function, theta)
+                    found += self._mean_of_whole(left(symbol) if left else symbol, function)
         return [Passage("The long-run means, with each reward per unit of time, are", formulas=found)]
 
     @cached_property
@@ -286,7 +299,7 @@ class CaseStatement:
                 if sides:
                     both = _at(model, sympy.Tuple, shape, system, sympy.Tuple(*sides), given)
                     left, right = both.right.replace(WEIGHT, theta)
-                    found.append(Formula(left, right, both.system))
+                    found.append(RangedFormula(left, right, both.system))
         return [Passage("The flow out of each state equals the flow into it:", formulas=found)]
 
     def paragraphs(self, passages: Sequence[Passage]) -> list[Paragraph]:
@@ -301,7 +314,7 @@ class CaseStatement:
             found.append(Paragraph(f"Where {' or '.join(['{}'] * len(poles))}, take the limit.", poles))
         return found
 
-    def _rule(self, formula: Formula) -> Rule:
+    def _rule(self, formula: RangedFormula) -> Rule:
         left, right, scale = from_sympy(formula.left), from_sympy(formula.right), from_sympy(formula.scale)
         ranges = relations(formula.system, self._model.coordinates)
         if formula.is_over:
@@ -330,6 +343,7 @@ class SizeStatement:
 
     def __init__(self, theorem: SizeTheorem) -> None:
         self.cases = [CaseStatement(theorem, each) for each in theorem.cases]
+        self._left_out = theorem.left_out
 
     def paragraphs(self, *parts: str) -> list[Paragraph]:
         return [
@@ -342,6 +356,14 @@ class SizeStatement:
                 ]
             )
         ]
+
+    @property
+    def left_out(self) -> list[Paragraph]:
+        """The remark on the sizes that meet the assumptions, and are in no case."""
+        parts = [relations(each) for each in self._left_out]
+        text = "; ".join(" and ".join(["{}"] * len(each)) for each in parts)
+        remark = f"This leaves out the sizes with {text}. Assume those, or give them with --set."
+        return [Paragraph(remark, sum(parts, ()))] if parts else []
 
     @property
     def stable_if(self) -> list[str]:
