@@ -52,7 +52,7 @@ def check(
     --------
     >>> from symsoqn import check
     >>> check(None, "lambda1 P(Y1 = k) = nu P(Y1 = k-1) for k = 1, ..., b1 - b2").claims[0].verdict
-    'tested'
+    'correct'
     """
     given: Given = Settings()
     if isinstance(network, str | os.PathLike):

@@ -41,6 +41,7 @@ class Tried:
     sizes: Sizes | None
     model: Model
     trial: Trial
+    is_further: bool = False  # it lies beyond the ladder, so smaller ones were left out
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ class Decider:
                 raise
             if trial.missing and not trial.is_general and not on_ladder:
                 raise trial.missing
-            members.append(Tried(own, model, trial))
+            members.append(Tried(own, model, trial, own in self.further))
             if is_quick and trial.mismatches:
                 break
         decision = Decision(

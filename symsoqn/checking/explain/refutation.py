@@ -52,7 +52,7 @@ def first_failure(decision: Decision, grounds: Grounds) -> Iterator[str]:
     failure = decision.first_failure
     at = [grounds.family.described(failure.sizes)] * decision.on_ladder
     if at := [*filter(None, [*at, describe_indices(failure.trial.mismatches[0].evaluator.indices)])]:
-        yield f"It first fails at {', '.join(at)}."
+        yield f"It {'' if failure.is_further else 'first '}fails at {', '.join(at)}."
 
 
 def refuted(

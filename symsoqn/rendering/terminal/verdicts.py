@@ -90,6 +90,7 @@ def check_text(page: Page, result: Check) -> Lines:
         yield f"No claim was found. Write equations such as {page.name('theta', '0,1')} = ..."
     counts: Counter[str] = Counter(map(_label, result.claims))
     verdicts = [each for each in _LABELS if counts[each] or each not in ("proved", "tested", "depends")]
+    verdicts = verdicts[bool(counts["proved"] and not counts["correct"]) :]
     others = sum(bool(note.message) and not note.is_about_model for note in result.skipped)
     yield (
         f"{', '.join(f'{counts[verdict]} {verdict}' for verdict in verdicts)}; "

@@ -22,7 +22,7 @@ from symsoqn.notation.tree import Node
 MAX_SETS = 24
 
 
-class Share(NamedTuple):
+class Coefficient(NamedTuple):
     """The coefficient of θ(state) in a claim, in one case."""
 
     state: State
@@ -70,17 +70,17 @@ class Flows:
         self._own = {each: sympy.Symbol(f"#b{place}") for place, each in enumerate(model.long)}
         self._letters = letters | {*self._own.values()}
 
-    def shares(self, gap: Callable[[Measure, InCase], Any], given: System) -> list[Share]:
+    def coefficients(self, gap: Callable[[Measure, InCase], Any], given: System) -> list[Coefficient]:
         """The values of a claim's left side less its right, with all probability on one state.
 
         `gap` gives None in a case that the claim does not speak of."""
-        found: list[Share] = []
+        found: list[Coefficient] = []
         for shape in self._model.shapes:
             state = tuple(self._own.get(each, each) for each in shape)
             cases = in_cases(
                 partial(gap, self._all_on(state)), (*given, *self._model.box(state)), self._letters
             )
-            found += (Share(state, system, value) for system, value in cases if value is not None)
+            found += (Coefficient(state, system, value) for system, value in cases if value is not None)
         return sorted(found, key=lambda each: each.value == 0)
 
     def _all_on(self, state: State) -> Measure:
@@ -90,22 +90,22 @@ class Flows:
             state,
         )
 
-    def is_identity(self, shares: Sequence[Share]) -> bool:
-        """Whether the claim with these shares holds for every distribution."""
-        own = (each for each in shares if each.value != 0)
+    def is_identity(self, coefficients: Sequence[Coefficient]) -> bool:
+        """Whether the claim with these coefficients holds for every distribution."""
+        own = (each for each in coefficients if each.value != 0)
         cases = (in_cases(partial(is_zero_in, each.value), each.system, self._letters) for each in own)
         return all(holds for found in cases for _, holds in found)
 
-    def is_balance(self, shares: Sequence[Share]) -> bool:
+    def is_balance(self, coefficients: Sequence[Coefficient]) -> bool:
         """Whether it is the balance of one set of states."""
-        return any(self._fits(shares, each) for each in list(self._sets(shares))[:MAX_SETS])
+        return any(self._fits(coefficients, each) for each in list(self._sets(coefficients))[:MAX_SETS])
 
-    def _sets(self, shares: Sequence[Share]) -> Iterator[Callable[[State, InCase], bool]]:
-        """The half-spaces and the single states at whose borders the shares lie."""
+    def _sets(self, coefficients: Sequence[Coefficient]) -> Iterator[Callable[[State, InCase], bool]]:
+        """The half-spaces and the single states at whose borders the coefficients lie."""
         names = tuple(each.name for each in self._own.values())
         halves: dict[tuple[int, Any], None] = {}
         points: dict[State, None] = {}
-        for state, system, _ in (each for each in shares if each.value != 0):
+        for state, system, _ in (each for each in coefficients if each.value != 0):
             fixed = sympy.Tuple(*state).xreplace(self._fixed(system, names))
             for place, value in enumerate(fixed):
                 if value.free_symbols.isdisjoint(self._own.values()):
@@ -121,26 +121,28 @@ class Flows:
         values = fixed_letters(frozenset(system), names)[0]
         return {each: value for each, value in values.items() if each.name in names}
 
-    def _fits(self, shares: Sequence[Share], holds: Callable[[State, InCase], bool]) -> bool:
+    def _fits(self, coefficients: Sequence[Coefficient], holds: Callable[[State, InCase], bool]) -> bool:
         names, multiple = tuple(each.name for each in self._own.values()), list[sympy.Expr]()
 
-        def fits(share: Share, order: InCase) -> bool:
-            inside = holds(share.state, order)
-            moves = self._model.moves(share.state, order)
+        def fits(coefficient: Coefficient, order: InCase) -> bool:
+            inside = holds(coefficient.state, order)
+            moves = self._model.moves(coefficient.state, order)
             flow = sympy.Add(*(each.rate * (holds(each.target, order) - inside) for each in moves))
             if flow == 0:
-                return is_zero_in(share.value, order)
+                return is_zero_in(coefficient.value, order)
             if not multiple:
-                multiple.append(sympy.factor((share.value / flow).xreplace(self._fixed(order.system, names))))
+                multiple.append(
+                    sympy.factor((coefficient.value / flow).xreplace(self._fixed(order.system, names)))
+                )
             is_constant = multiple[0].free_symbols.isdisjoint(self._own.values())
             return (
                 is_constant
                 and is_defined_in(multiple[0], order)
-                and is_zero_in(share.value - multiple[0] * flow, order)
+                and is_zero_in(coefficient.value - multiple[0] * flow, order)
             )
 
         return all(
             each
-            for share in shares
-            for _, each in in_cases(partial(fits, share), share.system, self._letters)
+            for coefficient in coefficients
+            for _, each in in_cases(partial(fits, coefficient), coefficient.system, self._letters)
         )

@@ -32,7 +32,7 @@ SCALE = sympy.Symbol("#scale")  # θ̃ over θ
 Term = Callable[[State, InCase], Any]  # of a state
 
 
-class Unproved(Exception):
+class NotFollowed(Exception):
     """The claim has a part that is not followed on letters."""
 
 
@@ -68,13 +68,13 @@ class OnLetters(Interpreter):
     def of(self, node: Node, indices: Indices) -> Any:
         self.steps[0] += 1
         if self.steps[0] > MAX_STEPS:
-            raise Unproved
+            raise NotFollowed
         value = super().of(node, indices)
         return in_sympy(value) if isinstance(value, fmpq | int) else value
 
     def whole(self, node: Node, indices: Indices) -> int:
         if not getattr(value := self.of(node, indices), "is_Integer", False):
-            raise Unproved
+            raise NotFollowed
         return int(value)
 
     def name_value(self, node: tree.Name, indices: Indices) -> Any:
@@ -93,11 +93,11 @@ class OnLetters(Interpreter):
         for (part, own), function in self.model.functions.items():
             if part == "rewards" and plain_name(own) == name:
                 return self.measure.mean(function, self.order)
-        raise Unproved
+        raise NotFollowed
 
     def _deeper(self) -> OnLetters:
         if self.depth >= MAX_DEPTH:
-            raise Unproved
+            raise NotFollowed
         return replace(self, depth=self.depth + 1)
 
     def other_value(self, node: Node, indices: Indices) -> Any:
@@ -118,7 +118,7 @@ class OnLetters(Interpreter):
                     return self._series(
                         node, name, low + int(signs[0] == "<"), high - int(signs[1] == "<"), indices
                     )
-        raise Unproved
+        raise NotFollowed
 
     def _series(self, node: tree.Series, name: str, first: Any, last: Any, indices: Indices) -> Any:
         if (values := self._only_values(node, name, indices)) is not None:
@@ -136,7 +136,7 @@ class OnLetters(Interpreter):
             return inner.of(node.summand, {**indices, name: letter})
 
         if last == sympy.oo and (node.is_product or not any(map(is_about_law, tree.walk(node.summand)))):
-            raise Unproved  # it need not converge
+            raise NotFollowed  # it need not converge
         kind = sympy.Product if node.is_product else sympy.Sum
         return piecewise_series(letter, between(first, letter, last), term, self.order, kind)
 
@@ -173,7 +173,7 @@ class OnLetters(Interpreter):
         if name in self.definitions.families:
             return self._term_of(node, indices)
         if name in self.definitions.any_functions:
-            raise Unproved
+            raise NotFollowed
         if name in (THETA, THETA_TILDE):
             state = self._state(arguments, indices)
             value = sympy.S.Zero if state is None else self.measure.theta(state, self.order)
@@ -186,7 +186,7 @@ class OnLetters(Interpreter):
             for value, *conditions in map(tree.children, arguments):
                 if self.holds(tree.Row(0, conditions) if conditions[1:] else conditions[0], indices):
                     return self.of(value, indices)
-            raise Unproved if self.is_inner else NoSuchCase
+            raise NotFollowed if self.is_inner else NoSuchCase
         values = [self.of(each, indices) for each in arguments]
         if name in ("min", "max") and values:
             sign = "<=" if name == "min" else ">="
@@ -196,7 +196,7 @@ class OnLetters(Interpreter):
         if name == "binomial" and len(values) == 2 and self.order.meets(between(0, values[1], values[0])):
             top, low = values
             return sympy.factorial(top) / sympy.factorial(low) / sympy.factorial(top - low)
-        raise Unproved
+        raise NotFollowed
 
     def _term_of(self, node: tree.Call, indices: Indices) -> Any:
         """A term of the author's own family, if one equation defines them all."""
@@ -204,11 +204,11 @@ class OnLetters(Interpreter):
         left = member.defined
         names = [getattr(each, "name", None) for each in tree.children(left)] if left else []
         if others or not {*names} <= {*member.indices} or len({*names}) != len(node.arguments):
-            raise Unproved
+            raise NotFollowed
         own = {str(name): self.of(each, indices) for name, each in zip(names, node.arguments, strict=True)}
         inner = self._deeper()
         if not inner.allows([each for each in member.hypotheses if names_in(each) & own.keys()], own):
-            raise Unproved
+            raise NotFollowed
         return inner.of(member.relation.sides[1], own)
 
     def _state(self, arguments: Sequence[Node], indices: Indices) -> State:
@@ -221,12 +221,12 @@ class OnLetters(Interpreter):
             len(state),
             len(self.model.vector(state)),
         ):
-            raise Unproved
+            raise NotFollowed
         if self.order.meets(self.model.box(state)) and self._are_all_equal(self.model.vector(state), values):
             return state
         names = {name for each in arguments for name in names_in(each)}
         if names.isdisjoint(indices) or any(name in self.open for name in names):
-            raise Unproved if self.is_inner else NoSuchCase
+            raise NotFollowed if self.is_inner else NoSuchCase
         return None
 
     def _are_all_equal(self, first: State, second: State) -> bool:
@@ -251,7 +251,7 @@ class OnLetters(Interpreter):
                     if name in letters and any(own in self.open for own in names_in(value)):
                         bounds = self.model.range_of(letters.index(name), self.of(value, indices))
                         if not self.order.meets(bounds):
-                            raise Unproved if self.is_inner else NoSuchCase
+                            raise NotFollowed if self.is_inner else NoSuchCase
         is_infinite = self.is_infinite or any(high == sympy.oo for _, high in self.model.bounds)
 
         def term(state: State, order: InCase) -> Any:
@@ -264,7 +264,7 @@ class OnLetters(Interpreter):
         """Whether all hypotheses hold."""
         listed = [conditions_of(each) for each in hypotheses]
         if None in listed:
-            raise Unproved
+            raise NotFollowed
         conditions: list[Condition] = [each for own in listed for each in own or ()]
         return all(self.meets(each, indices) for each in conditions)
 
@@ -272,7 +272,7 @@ class OnLetters(Interpreter):
         relation, choices = comparison
         if relation.signs == ["∈"] and (name := getattr(relation.sides[1], "name", "")):
             if name not in ("N", "N0", "Z") or self.state is not None:
-                raise Unproved
+                raise NotFollowed
             return name == "Z" or self.order.decide(
                 affine(self.of(relation.sides[0], indices) - int(name == "N"))
             )
@@ -286,7 +286,7 @@ class OnLetters(Interpreter):
             return super().meets(comparison, indices)
         first, *later = (self.of(each, indices) for each in choices[:-2])
         if any(sympy.expand(each - first) != step for step, each in enumerate(later, 1)):
-            raise Unproved
+            raise NotFollowed
         value, last = self.of(relation.sides[0], indices), self.of(choices[-1], indices)
         return self.order.meets(between(first, value, last))
 
@@ -297,7 +297,7 @@ class OnLetters(Interpreter):
             sign not in ("=", "!=", "<", "<=", ">", ">=")
             or (found := self.order.holds(sign, left - right)) is None
         ):
-            raise Unproved
+            raise NotFollowed
         return found
 
     def are_equal(self, left: Any, right: Any, relation: Node) -> bool:
@@ -318,7 +318,7 @@ class OnLetters(Interpreter):
 
     def multiplied(self, product: Any, factor: Any, exponent: int) -> Any:
         if exponent < 0 and factor == 0:
-            raise Unproved
+            raise NotFollowed
         return in_sympy(product) * factor**exponent
 
     def power_value(self, node: tree.Power, indices: Indices) -> Any:
@@ -326,7 +326,7 @@ class OnLetters(Interpreter):
         if not exponent.is_Integer:
             affine(exponent)  # it must be whole
             if self.is_infinite or not exponent.free_symbols <= self.order.letters:
-                raise Unproved
+                raise NotFollowed
         return base**exponent
 
 

@@ -17,9 +17,9 @@ from symsoqn.algebra.terms.orders import InCase, NotLinear, System, affine, in_c
 from symsoqn.algebra.terms.zeros import is_defined_in
 from symsoqn.checking.decide.decider import Decision
 from symsoqn.checking.decide.links import chain_links
-from symsoqn.checking.decide.proofs.flows import Flows, Share, degree_in_law
+from symsoqn.checking.decide.proofs.flows import Coefficient, Flows, degree_in_law
 from symsoqn.checking.decide.proofs.laws import ExplicitLaws
-from symsoqn.checking.decide.proofs.on_letters import Measure, NoSuchCase, OnLetters, Unproved
+from symsoqn.checking.decide.proofs.on_letters import Measure, NoSuchCase, NotFollowed, OnLetters
 from symsoqn.checking.statements.hypotheses import SortedHypotheses
 from symsoqn.checking.statements.parts import inlined, is_array, names_in
 from symsoqn.checking.statements.statement import DefinedNames
@@ -33,7 +33,7 @@ from symsoqn.recursion.sizes.queues import queue_places
 MAX_SUSPECTS = 6
 MAX_SIZE = 400  # of one size, and of the product of all others, in a member beyond the ladder
 
-_GIVES_UP = (Unproved, NotLinear, NotShown, InputError, TypeError)  # the last: a state met a number
+_GIVES_UP = (NotFollowed, NotLinear, NotShown, InputError, TypeError)  # the last: a state met a number
 
 Sides = tuple[Node, Node]
 
@@ -123,10 +123,10 @@ class _Claim:
         is_linear = all(degree_in_law(each, self._model, self._definitions) <= 1 for each in sides)
         has_flows = is_linear and not queue_places(self._model)
         with suppress(*_GIVES_UP):
-            shares = self._flows.shares(partial(self._gap, sides), given) if is_linear else None
-            if shares is not None and self._flows.is_identity(shares):
+            coefficients = self._flows.coefficients(partial(self._gap, sides), given) if is_linear else None
+            if coefficients is not None and self._flows.is_identity(coefficients):
                 return "identity"
-            if shares and has_flows and self._is_balance(shares):
+            if coefficients and has_flows and self._is_balance(coefficients):
                 return "flows"
         with suppress(*_GIVES_UP):
             if self._by_theorem(sides, given):
@@ -153,10 +153,10 @@ class _Claim:
         except NoSuchCase:
             return None
 
-    def _is_balance(self, shares: Sequence[Share]) -> bool:
-        if self._flows.is_identity(shares) or self._flows.is_balance(shares):
+    def _is_balance(self, coefficients: Sequence[Coefficient]) -> bool:
+        if self._flows.is_identity(coefficients) or self._flows.is_balance(coefficients):
             return True
-        self._failed += (each.system for each in shares)
+        self._failed += (each.system for each in coefficients)
         return False
 
     def _by_theorem(self, sides: Sides, given: System) -> bool:
@@ -181,7 +181,7 @@ class _Claim:
             if own := [each for each in powers if name in names_in(each.exponent)]:
                 earlier = {**self._indices, name: letter - 1}
                 steps = (partial(self._step, sides, own, letter, earlier, each) for each in (True, False))
-                if all(self._is_balance(self._flows.shares(each, given)) for each in steps):
+                if all(self._is_balance(self._flows.coefficients(each, given)) for each in steps):
                     return True
         return False
 
@@ -209,7 +209,7 @@ class _Claim:
         )
         ratio, before = sympy.Mul(*ratios), self._gap(sides, measure, order, earlier)
         if before is None or not is_defined_in(ratio, order):
-            raise Unproved
+            raise NotFollowed
         return gap - ratio * before
 
     def _suspects(self) -> Iterator[Sizes]:
