@@ -47,7 +47,7 @@ ATTRIBUTES = {
     "Verification": "holds proofs",
     "Proof": "holds name residual scope statement where",
     "Check": "claims first_wrong holds model network notes skipped statements unchecked",
-    "Claim": "column correction counterexample depends_on line link message reading settled_by "
+    "Claim": "column correction counterexample depends_on is_proved line link message reading settled_by "
     "slip source statement text verdict",
     "Measures": "cost derivative expectations labels locations means model network rewards supplier "
     "to_pandas time_to ever",
@@ -76,9 +76,11 @@ FLAGS = {
 
 OWN_MODEL, LAYOUT = "--model --symbolic", "--width --name --prefix --bare"
 SHARED = {
-    **dict.fromkeys(["solve", "derive", "generator", "measures"], f"{OWN_MODEL} {LAYOUT}"),
-    **dict.fromkeys(["verify", "check", "queues"], OWN_MODEL),
-    "report": f"{OWN_MODEL} --bare --cite",
+    **dict.fromkeys(["solve", "generator", "measures"], f"{OWN_MODEL} {LAYOUT} --assume"),
+    "derive": f"{OWN_MODEL} {LAYOUT}",
+    **dict.fromkeys(["verify", "queues"], f"{OWN_MODEL} --assume"),
+    "check": OWN_MODEL,
+    "report": f"{OWN_MODEL} --bare --cite --assume",
     "sweep": (
         f"{OWN_MODEL} {LAYOUT} --over --minimise --minimize --maximise --maximize --columns --grid --full "
         "--assume"

@@ -128,7 +128,7 @@ def test_a_title_in_any_markup_puts_an_earlier_let_in_doubt(labels, title):
 def test_the_reason_for_an_assumption_does_not_withdraw_it(labels):
     text = "Assume r < Q, so that a delivery always suffices.\n\n"
     text += "theta(0) = 1/(1 + Q (nu/lambda) (1 + nu/lambda)^r)"
-    assert labels("rq", text) == ["tested"]
+    assert labels("rq", text) == ["correct"]
 
 
 def test_states_with_different_totals_have_no_open_orders(labels):
@@ -189,7 +189,7 @@ def test_a_condition_in_a_table_binds_its_own_row_alone(labels, table, row):
     first, second = r"\lambda_1 P(Y_1=1) = \nu P(Y_1=0)", r"\lambda_2 P(Y_2=1) = \nu P(Y_2=0)"
     rows = [("$b_1>b_2$", first), ("$b_2>b_1$", second), ("none", second)]
     text = table.format("".join(row.format(*each) for each in [("Case", "x"), *rows]))
-    assert labels(None, text) == ["tested", "tested", "depends"]
+    assert labels(None, text) == ["correct", "correct", "depends"]
 
 
 @pytest.mark.parametrize("count", [4, 500])

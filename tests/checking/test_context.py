@@ -240,21 +240,21 @@ HEAD = "b = (1,1)\n" + RATES
                 "(* b1 = 1, b2 = 1 *)",
             )
         ),
-        (rf"Let $b_1,b_2\ge 2$. Then {EDGE}.", "tested"),
-        (f"Let b1 >= b2 >= 2 throughout.\n\n{EDGE}", "tested"),
+        (rf"Let $b_1,b_2\ge 2$. Then {EDGE}.", "correct"),
+        (f"Let b1 >= b2 >= 2 throughout.\n\n{EDGE}", "correct"),
         (f"Assume that both base stocks are at least two. Then {EDGE}.", "tested"),
         (f"Suppose that the first location has more room. Then {EDGE}.", "unreadable"),
-        (f"We have {EDGE} unless $b_1=1$.", "tested"),
-        (rf"Let $b_1\ge 2$. Then {EDGE}." f"\n\nNow drop this assumption: {EDGE}.", "tested unreadable"),
+        (f"We have {EDGE} unless $b_1=1$.", "correct"),
+        (rf"Let $b_1\ge 2$. Then {EDGE}." f"\n\nNow drop this assumption: {EDGE}.", "correct unreadable"),
         (rf"Then {EDGE}, where $b_1=2$ is allowed.", "unreadable"),
-        ("If $0<k<b_1-b_2$, then\n\n$$\\lambda_1 P(Y_1=k)=\\nu P(Y_1=k-1)$$", "tested"),
-        (r"Then $P(Y_2 = m) = (\nu/\lambda_2)^m P(Y_2=0)$ for $m$ from $0$ to $b_2-b_1$.", "tested"),
+        ("If $0<k<b_1-b_2$, then\n\n$$\\lambda_1 P(Y_1=k)=\\nu P(Y_1=k-1)$$", "correct"),
+        (r"Then $P(Y_2 = m) = (\nu/\lambda_2)^m P(Y_2=0)$ for $m$ from $0$ to $b_2-b_1$.", "correct"),
         (r"For $k \ne (b_1,b_2)$: $p_1(k_1,k_2) + p_2(k_1,k_2) = 1$", "tested"),
         (r"$p_1(k,b_2) = 1$ for $k=0,\dots,b_1$, except for $k=b_1$", "tested"),
         ("Let b_j = 1. For any number of locations, P(Y1=1) + P(Y2=1) = b1 + b2 - E[W].", "wrong"),
         (r"For all base stocks, $\lambda_1 P(Y_1>0)+\lambda_2 P(Y_2>0)=\nu(1-\theta(0,0))$.", "wrong"),
         (r"$\sum_j \lambda_j P(Y_j>0)=\nu(1-\theta(\mathbf{b}))$", "tested"),
-        (r"Let $d=b_1-b_2>0$. Then $P(Y_1=k)=(\nu/\lambda_1)^kP(Y_1=0)$ for $k\le d$.", "tested"),
+        (r"Let $d=b_1-b_2>0$. Then $P(Y_1=k)=(\nu/\lambda_1)^kP(Y_1=0)$ for $k\le d$.", "correct"),
         (
             r"Let $u_0=1$ and $u_{n+1}=u_n\nu/\lambda_1$. Then $P(Y_1=k)=u_kP(Y_1=0)$ for $0\le "
             r"k\le b_1-b_2$.",
@@ -272,7 +272,7 @@ HEAD = "b = (1,1)\n" + RATES
             r"$E[W]=\sum_{k\in K}(J-|k|)\theta(k)$",
             "tested tested",
         ),
-        ("- Flow: $P(Y_1=b_1)+P(Y_1<b_1)=1$.\n- Hence $P(Y_1=b_1)<1$.", "tested"),
+        ("- Flow: $P(Y_1=b_1)+P(Y_1<b_1)=1$.\n- Hence $P(Y_1=b_1)<1$.", "correct"),
     ],
 )
 def test_what_the_words_round_a_claim_say(text, expected):

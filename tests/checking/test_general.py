@@ -46,7 +46,8 @@ MARK = re.compile(r"\[\[(.*?)\|(.*?)\]\]")
 @pytest.mark.parametrize("marked", CLAIMS)
 def test_a_true_claim_is_tested_and_each_typo_is_caught(marked):
     result = check(None, MARK.sub(r"\1", marked), up_to=3)
-    assert {claim.verdict for claim in result.claims} == {"tested"}
+    assert result.claims
+    assert all(claim.verdict == "tested" or claim.is_proved for claim in result.claims)
     assert not result.unchecked
     for slip in MARK.finditer(marked):
         mutant = MARK.sub(r"\1", marked[: slip.start()] + slip[2] + marked[slip.end() :])
@@ -54,11 +55,9 @@ def test_a_true_claim_is_tested_and_each_typo_is_caught(marked):
 
 
 def test_tested_is_not_correct():
-    (claim,) = check(None, CUT).claims
-    assert (claim.verdict, claim.message) == (
-        "tested",
-        "Tested in 20 cases on 10 networks, b = (2, 1) to (5, 4).",
-    )
+    (claim,) = check(None, "Let b1 = b2 and lambda1 = lambda2. Then theta(0,1) = theta(1,0).").claims
+    assert claim.verdict == "tested"
+    assert claim.message.startswith("Tested in 5 cases on 5 networks, b = (1, 1) to (5, 5).")
     (claim,) = check(Network((4, 1)), CUT).claims
     assert (claim.verdict, claim.message) == ("correct", "In all 3 cases.")
 
@@ -127,7 +126,7 @@ def test_the_appendix_for_all_base_stocks_reads_back():
     assert check(None, text.replace(r"\frac{\nu\,x(n+1)}{2", r"\frac{\nu\,x(n+1)}{"), up_to=2).first_wrong
 
 
-@pytest.mark.parametrize(("factor", "expected"), [("", "tested"), ("2*", "wrong")])
+@pytest.mark.parametrize(("factor", "expected"), [("", "correct"), ("2*", "wrong")])
 def test_a_rate_that_the_smallest_size_lacks_can_be_named(tmp_path, factor, expected):
     (path := tmp_path / "spread.sm").write_text(
         """ctmc const int N; const double beta; const double gamma;

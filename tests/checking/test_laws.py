@@ -86,7 +86,7 @@ def test_an_unrelated_addition_never_turns_a_verdict_round(place, before, after)
 
 
 INDEXED = [
-    (None, r"$\lambda_1 P(Y_1 = @) = \nu P(Y_1 = @-1)$ for $@ = 1, \dots, b_1 - b_2$. I agree.", "tested"),
+    (None, r"$\lambda_1 P(Y_1 = @) = \nu P(Y_1 = @-1)$ for $@ = 1, \dots, b_1 - b_2$. I agree.", "correct"),
     (None, r"For $0 < @ \le b_1 - b_2 + 1$ we have $\lambda_1 P(Y_1 = @) = \nu P(Y_1 = @-1)$.", "wrong"),
     (Network((3, 1)), r"$\sum_{@=0}^{b_1} @ \, P(Y_1 = @) = E[Y_1]$", "correct"),
     (Network((3, 1)), r"$P(Y_1 = @) = \theta(@,0) + \theta(@,1)$", "correct"),
@@ -96,7 +96,7 @@ INDEXED = [
         "Let u(@) = (nu/lambda1)^@. Then P(Y1 = @) = u(@) P(Y1 = 0) for @ = 0, ..., 2.",
         "correct",
     ),
-    ("rq", r"$\theta(@)=\theta(@+1)$ for $r<@<Q$.", "tested"),
+    ("rq", r"$\theta(@)=\theta(@+1)$ for $r<@<Q$.", "correct"),
     ("rq", r"Let $1 \le r < Q$. Then $\theta(@)=\theta(@+1)$ for $r \le @<Q$.", "wrong"),
 ]
 

@@ -80,9 +80,13 @@ TRUE = [
         "depends",
     ),
     (QUEUE, "We have m >= 1 apiece.\n\nmu theta(m) = lambda theta(max(m - 1, 0))", "depends"),
-    ("rq", r"$\theta(i)=\theta(i+1)$ for $r<i<Q$.", "tested"),
-    (None, "If $b_1>b_2$, then $\\lambda_1 P(Y_1=1)=\\nu P(Y_1=0)$.\n\nExample. Take $b_1=b_2=2$.", "tested"),
-    (None, "lambda1 P(Y1=l) = nu P(Y1=l-1) for l = 1, ..., b_1 - b_2. I agree.", "tested"),
+    ("rq", r"$\theta(i)=\theta(i+1)$ for $r<i<Q$.", "correct"),
+    (
+        None,
+        "If $b_1>b_2$, then $\\lambda_1 P(Y_1=1)=\\nu P(Y_1=0)$.\n\nExample. Take $b_1=b_2=2$.",
+        "correct",
+    ),
+    (None, "lambda1 P(Y1=l) = nu P(Y1=l-1) for l = 1, ..., b_1 - b_2. I agree.", "correct"),
     (QUEUE, r"$p(n+1)=\frac{\lambda(n)}{\mu(n+1)}p(n)$", "depends"),
     (UNIT, f"Customers come to both shops equally often. So {MIRROR}.", "depends"),
     (

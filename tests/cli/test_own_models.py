@@ -28,9 +28,9 @@ def test_the_output_reads_back_and_a_changed_model_contradicts_it(cli, tmp_path,
 @pytest.mark.parametrize(
     ("claim", "verdict"),
     [
-        ("P(k = j) = (nu/lambda) (1 + nu/lambda)^(j-1) P(k = 0) for j = 1, ..., r + 1", "tested"),
+        ("P(k = j) = (nu/lambda) (1 + nu/lambda)^(j-1) P(k = 0) for j = 1, ..., r + 1", "correct"),
         ("P(k = j) = (nu/lambda) (1 + nu/lambda)^(j-1) P(k = 0) for j = 1, ..., r + 2", "wrong"),
-        ("lambda P(k > 0) = nu Q P(k <= r)", "tested"),
+        ("lambda P(k > 0) = nu Q P(k <= r)", "correct"),
         ("lambda P(k > 0) = nu Q P(k < r)", "wrong"),
     ],
 )
