@@ -41,6 +41,7 @@ class SizeTheorem:
         self.taken = {stem_and_index(plain_name(name))[0] for name in (*declared, *given)}
         try:
             self.model = LetterFile(file, self.given)
+            self.given += self._defined()
             search = CaseSearch(self.model, self.given, self.taken)
         except NotLinear as error:
             raise self._refusal(f"has a bound that is not linear in its sizes ({error})") from None
@@ -56,6 +57,12 @@ class SizeTheorem:
         self.left_out = [_beyond(each, self.given) for each, _ in rest]
         for case in self.cases:
             require_agreement(self.model, case)
+
+    def _defined(self) -> System:
+        """No size is 0 by which a constant divides."""
+        powers = (each for _, value in self.constants for each in value.atoms(sympy.Pow))
+        divisors = {x for each in powers if each.exp.is_negative for x in sympy.Mul.make_args(each.base)}
+        return tuple(affine(each - 1) for each in self.model.sizes if each in divisors)
 
     def _refusal(self, reason: str, part: System = (), solved: Sequence[SizeCase] = ()) -> InputError:
         name, sizes = self.file.name, " and ".join(self.file.open_sizes)

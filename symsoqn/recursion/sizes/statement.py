@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
+from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
 import sympy
 
-from symsoqn.algebra.inequalities import without_redundant
+from symsoqn.algebra.inequalities import implies, without_redundant
 from symsoqn.algebra.terms.normal_form import factors
-from symsoqn.algebra.terms.orders import AtPoint, InCase, System, in_cases, joined
+from symsoqn.algebra.terms.orders import AtPoint, InCase, System, affine, in_cases, joined
 from symsoqn.algebra.terms.zeros import fixed_letters
 from symsoqn.errors import InputError
 from symsoqn.model.families.letters import LetterModel
 from symsoqn.model.interface import State
-from symsoqn.notation.indexed import Paragraph, Rule, from_sympy, relation
+from symsoqn.notation.indexed import Paragraph, Rule, from_sympy, relation, state_of
 from symsoqn.notation.names import THETA
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.tree import Node
@@ -24,6 +25,7 @@ from symsoqn.recursion.sizes import queues
 from symsoqn.recursion.sizes.assumptions import relations
 from symsoqn.recursion.sizes.derivation import SizeCase, tidier_for
 from symsoqn.recursion.sizes.law import WEIGHT, Law, Region
+from symsoqn.recursion.sizes.matrices import level_matrices
 from symsoqn.recursion.sizes.means import LawMeans
 from symsoqn.recursion.sizes.notation import Notation, RangedFormula, condition_of
 from symsoqn.recursion.sizes.proof import LawProof
@@ -36,6 +38,7 @@ class Passage(NamedTuple):
     text: str
     inline: tuple[Node, ...] = ()
     formulas: Sequence[RangedFormula] = ()
+    is_remark: bool = False  # it only says in another way what other passages say
 
 
 def _listed(nodes: Sequence[Node]) -> str:
@@ -83,7 +86,9 @@ class CaseStatement:
             x for x in self._theorem.constants if with_rewards or not self._theorem.is_price(x[0].name)
         )
         values = tuple(relation(from_sympy(name), "=", from_sympy(value)) for name, value in constants)
-        text = f"Let {_listed(sizes)} be {'whole numbers' if sizes[1:] else 'a whole number'} from 0 on"
+        text = f"Let {_listed(sizes)} be {'whole numbers' if sizes[1:] else 'a whole number'}"
+        system = self._theorem.scope(self.case)
+        text += "" if all(implies(system, affine(each)) for each in self._model.sizes) else " from 0 on"
         text += f", with {_listed(scope)}" if scope else ""
         text += f", and let {_listed(values)}." if values else "."
         return Passage(text, (*sizes, *scope, *values))
@@ -125,8 +130,9 @@ class CaseStatement:
     def _stock_passages(self, lead: str) -> Iterator[Passage]:
         if (law := self._stock) is None:
             return
-        text = f"{lead} follows from this recursion" if law.is_recursive else f"{lead} is given by"
+        text = f"{lead} follows from this recursion:" if law.is_recursive else f"{lead} is given by"
         yield Passage(text, formulas=self._law(law, self._theta, self.total, self._w))
+        yield from self._matrix_passages(law)
         if law.unknowns:
             unknowns = tuple(map(from_sympy, law.unknowns))
             proof = LawProof(law, self.case.conditions)
@@ -140,6 +146,30 @@ class CaseStatement:
             )
             text = f"Each weight is linear in {_listed(unknowns)}, which this fixes:"
             yield Passage(text, unknowns, list(found))
+
+    def _matrix_passages(self, law: Law) -> Iterator[Passage]:
+        """The recursion once more, by rows, where that shows it to be a power or a product of a matrix."""
+        (k, *_), found = law.model.long or [None], list(level_matrices(law, self.case.conditions))
+        for number, (system, start, entries) in enumerate(found, 1):
+            name = self._theorem.letter("A M R") + str(number) * bool(found[1:])
+            matrix, ranges = sympy.Function(name), relations(system, [k])
+            steps = sympy.expand((k - start) * law.signs[law.model.coordinates.index(k)])
+            places = product(range(entries.rows), repeat=2)
+            formulas = [RangedFormula(matrix(i + 1, j + 1), entries[i, j]) for i, j in places]
+            rows = [
+                state_of(*(from_sympy(self._w(*x).subs(k, at)) for x in law.model.shapes))
+                for at in (k, start)
+            ]
+            lead = f"For {_listed(ranges)}, the row {{}} is therefore {{}} times"
+            if entries.has(k):
+                text = f"{lead} the product, level by level up to {{}}, of the matrices with the entries"
+                last = from_sympy(k)
+            else:
+                text, last = (
+                    f"{lead} {{}}, where the matrix has the entries",
+                    from_sympy(sympy.Symbol(name) ** steps),
+                )
+            yield Passage(text, (*ranges, *rows, last), formulas, is_remark=True)
 
     def _queue_total(self, law: Law) -> sympy.Symbol:
         return sympy.Symbol(self._own(self._theorem.letter("D H") if self._stock else self.total.name, law))
@@ -379,6 +409,12 @@ class SizeStatement:
             pair
             for case in self.cases
             for pair in case.notation.equations(
-                [each for passage in getattr(case, part)() for each in passage.formulas], case.case.conditions
+                [
+                    each
+                    for passage in getattr(case, part)()
+                    if not passage.is_remark
+                    for each in passage.formulas
+                ],
+                case.case.conditions,
             )
         )
