@@ -16,6 +16,7 @@ from symsoqn import CertificationError, Chain, InputError, Theorem, report, solv
 from symsoqn.frozen import view
 from symsoqn.model.rules.model_file import ModelFile
 from symsoqn.recursion.sizes.law import WEIGHT
+from symsoqn.recursion.sizes.matrices import level_matrices
 from symsoqn.recursion.sizes.proof import LawProof
 from symsoqn.recursion.sizes.spot_checks import require_agreement
 from symsoqn.recursion.theorem import FileTheorem
@@ -242,6 +243,29 @@ def test_a_fixed_range_with_a_size_in_a_rate(variable):
     theorem = FileTheorem(ModelFile("fixed", text), ())
     assert verify(theorem).holds
     assert theorem.means[-1][0].lhs == sympy.Function("E")(k)
+
+
+def test_the_levels_are_a_power_of_a_matrix():
+    (case,) = view(theorem_of("unreliable-supplier")).cases
+    ((_, start, entries),) = level_matrices(case.laws[0], case.conditions)
+    rates = dict(zip(sympy.symbols("lambda_ nu alpha beta"), map(sympy.S, (2, 3, 5, 7)), strict=True))
+    _, law = plain_law("unreliable-supplier", {"b": 5}, rates)
+    top, low = (sympy.Matrix([[law[level, 0], law[level, 1]]]) for level in (5, 1))
+    assert (start, top * entries.subs(rates) ** 4) == (sympy.Symbol("b"), low)
+
+
+def test_a_size_that_divides_is_not_0():
+    rules = "n:[0..N]; [] n<N -> p:(n'=n+1); [] n>0 -> 1:(n'=n-1);"
+    text = f"ctmc const int N; const double p = 1/N; module m {rules} endmodule"
+    assert verify(FileTheorem(ModelFile("shared", text), ())).proofs[0].scope == "for all N with N >= 1"
+
+
+def test_a_sum_that_need_not_converge_is_not_closed():
+    rules = "n:int init 0; [] true -> lambda:(n'=n+1); [] n>0 -> (c+1)*nu:(n'=n-1);"
+    constants = "const int c; const double lambda; const double nu;"
+    text = f'ctmc {constants} module m {rules} endmodule rewards "steep" true : pow(3, n); endrewards'
+    means = {str(each.lhs): each.rhs for each, _ in FileTheorem(ModelFile("steep", text), ()).means}
+    assert (means["E(n)"].has(sympy.Sum), means["steep"].has(sympy.Sum)) == (False, True)
 
 
 def test_what_needs_numbers_says_so(cli):

@@ -15,6 +15,7 @@ from symsoqn.algebra.terms.zeros import is_defined_in, is_zero_in, piecewise_ser
 from symsoqn.model.families.letters import LetterModel, StateFunction
 from symsoqn.model.interface import State
 from symsoqn.recursion.sizes.law import Law
+from symsoqn.recursion.sizes.queues import queue_places
 
 ByCase = list[tuple[System, sympy.Expr]]  # a formula for each case of the sizes
 
@@ -35,19 +36,31 @@ def over_states(model: LetterModel, term: Callable[[State, InCase], Any], order:
     return sympy.Add(*(summed(shape, places, order) for shape in model.shapes))
 
 
+def weighted_sum(
+    law: Law, function: Callable[[State, InCase], Any], scale: sympy.Expr, order: InCase
+) -> sympy.Expr:
+    """The sum of a function times the weights over `scale`. Raises `NotShown` if it need not converge."""
+
+    def term(state: State, inner: InCase) -> Any:
+        if (weight := law.weight(state, inner)) == 0:
+            return 0
+        value = sympy.S(function(state, inner))
+        lengths = sympy.Tuple(*(state[place] for place in queue_places(law.model))).free_symbols
+        if lengths and not value.is_polynomial(*lengths):
+            raise NotShown
+        return value * weight / scale
+
+    return over_states(law.model, term, order)
+
+
 class LawMeans:
     """The means of functions of the state, for the sizes that meet `given`, of which `point` is one."""
 
     def __init__(self, law: Law, given: System, point: Point) -> None:
         self._law, self._given, self._point = law, given, point
 
-    def _by_case(self, function: StateFunction, weight: Callable[[State, InCase], Any]) -> ByCase:
-        def term(state: State, order: InCase) -> Any:
-            own = weight(state, order)
-            return own * function(state, order) if own != 0 else 0
-
-        model = self._law.model
-        return joined(in_cases(partial(over_states, model, term), self._given, model.sizes))
+    def _by_case(self, value: Callable[[InCase], sympy.Expr]) -> ByCase:
+        return joined(in_cases(value, self._given, self._law.model.sizes))
 
     def _typical(self, found: ByCase) -> sympy.Expr:
         return next(value for case, value in found if all(value_at(each, self._point) >= 0 for each in case))
@@ -66,7 +79,7 @@ class LawMeans:
         if self._law.is_recursive:
             return None
         with suppress(NotShown, NotLinear):
-            found = self._by_case(function, lambda state, order: self._law.weight(state, order) / scale)
+            found = self._by_case(partial(weighted_sum, self._law, function, scale))
             formula = tidy(_with_names(self._typical(found), tidy))
             if not formula.has(sympy.Sum) and self._holds_in_all(found, formula.xreplace(tidy.names)):
                 return formula
@@ -74,7 +87,11 @@ class LawMeans:
 
     def as_sum(self, function: StateFunction, theta: Any) -> ByCase:
         """The mean as a sum over the values of `theta`."""
-        found = self._by_case(function, lambda state, _: theta(*state))
+
+        def term(state: State, order: InCase) -> Any:
+            return theta(*state) * function(state, order)
+
+        found = self._by_case(partial(over_states, self._law.model, term))
         with suppress(NotShown, NotLinear):
             if self._holds_in_all(found, typical := self._typical(found)):
                 return [((), typical)]

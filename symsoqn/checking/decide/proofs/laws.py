@@ -9,10 +9,9 @@ from symsoqn.algebra.terms.orders import InCase, affine
 from symsoqn.algebra.terms.zeros import is_zero_in
 from symsoqn.checking.decide.proofs.on_letters import Measure, Term
 from symsoqn.model.families.letters import LetterModel
-from symsoqn.model.interface import State
 from symsoqn.recursion.sizes import queues
 from symsoqn.recursion.sizes.derivation import CaseSearch, SizeCase
-from symsoqn.recursion.sizes.means import over_states
+from symsoqn.recursion.sizes.means import over_states, weighted_sum
 
 _TOTAL = sympy.Symbol("#total")
 
@@ -28,11 +27,7 @@ class ExplicitLaw:
         self.measure = Measure(lambda state, order: self._law.weight(state, order) / _TOTAL, self._mean)
 
     def _mean(self, term: Term, order: InCase) -> Any:
-        def weighted(state: State, inner: InCase) -> Any:
-            value = term(state, inner)
-            return value * self._law.weight(state, inner) if value != 0 else 0
-
-        return over_states(self._model, weighted, order) / _TOTAL
+        return weighted_sum(self._law, term, sympy.S.One, order) / _TOTAL
 
     def is_zero(self, gap: sympy.Expr, order: InCase) -> bool:
         if self._total is None and is_zero_in(gap, order):
