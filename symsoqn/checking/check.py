@@ -36,8 +36,8 @@ def check(
     ----------
     network
         A `Network`, or any other `Chain`. With None the notes give the network, as in b = (3, 2), or
-        their claims are tested on a ladder of networks. A model's file, as for `Chain.from_file`, gets a
-        ladder for the whole numbers that it leaves open.
+        their claims are tested on a ladder of networks, and proved where that can be done.
+        A model's file, as for `Chain.from_file`, gets a ladder for the whole numbers that it leaves open.
     text
         The notes: plain text, LaTeX, Markdown, CSV, JSON, a notebook or a Word file. Given a `Path`,
         \input is followed too.

@@ -19,7 +19,7 @@ def claim_of(model, line):
     [
         ("rq", f"theta(j) = nu/lambda*{A}^(j - 1)*theta(0); for all j{RQ} and 1 <= j <= r", "theorem"),
         ("rq", f"theta(0) = lambda/(nu*Q*{A}^r + lambda){RQ}", "theorem"),
-        ("rq", f"lambda*P(k > 0) = Q*nu*P(k <= r){RQ}", "theorem"),
+        ("rq", f"lambda*P(k > 0) = Q*nu*P(k <= r){RQ}", "cut"),
         ("rq", f"(lambda + nu)*theta(j) = lambda*theta(j + 1); for all j{RQ} and 1 <= j <= r", "cut"),
         ("rq", "sum_(j = 0)^(r + Q) theta(j) = 1", "identity"),
         ("base-stock", "lambda*theta(j + 1) = (b - j)*nu*theta(j); for all j; if 0 <= j < b", "cut"),
@@ -72,6 +72,23 @@ def test_a_false_claim_that_passes_the_ladder_is_never_proved(model, line):
     claim = claim_of(model, line)
     assert claim.verdict in ("tested", "wrong")
     assert not claim.is_proved
+
+
+def test_a_label_is_an_event():
+    assert check("rq", r"$P(\textit{in\_stock}) = 1 - \theta(0)$").claims[0].is_proved
+
+
+def test_a_size_of_0_counts_where_the_claim_allows_it():
+    line = "lambda*P(k > 0) = nu*(b - E[k]) + min(b, 1) - 1"
+    assert "from 1 on" in claim_of("base-stock", line).message
+    assert claim_of("base-stock", f"{line}; if b >= 0").verdict == "wrong"
+
+
+def test_a_case_that_agrees_with_its_neighbour_at_its_corner_is_searched_inside(tmp_path):
+    rules = "n:[0..N]; [] n<N -> 1:(n'=n+1); [] n>0 -> (n>7 ? 4 : 2):(n'=n-1);"
+    (tmp_path / "fast.sm").write_text(f"ctmc const int N; module m {rules} endmodule")
+    claim = claim_of(tmp_path / "fast.sm", "E[n] = sum_(j = 0)^(N) j*(1/2)^j*theta(0); if N >= 1")
+    assert (claim.verdict, claim.slip) == ("wrong", None)
 
 
 def test_a_true_claim_without_a_proof_stays_tested():

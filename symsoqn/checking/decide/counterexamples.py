@@ -10,6 +10,7 @@ import sympy
 from flint import fmpq
 
 from symsoqn.algebra.quotient import is_symbol
+from symsoqn.checking.decide.evaluation.values import sample_numbers
 from symsoqn.checking.decide.index_search import Mismatch, Trial, meets
 from symsoqn.checking.statements.hypotheses import SortedHypotheses
 from symsoqn.checking.statements.listing import CannotTell
@@ -45,7 +46,10 @@ def witness_of(
     if not all(map(is_symbol, first.evaluator.values.ring.generators)):
         return Witness({}, first, None)
     if not model.symbols:
-        return Witness({}, first, _sides(first))
+        # The claim may name rates that this member lacks, and those were given numbers.
+        return Witness(
+            sample_numbers(model) if first.evaluator.values.is_sampled else {}, first, _sides(first)
+        )
     points = (
         each for each in _points(model) if all(holds_in(node, model, each) for node in hypotheses.rates)
     )

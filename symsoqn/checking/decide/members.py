@@ -72,9 +72,9 @@ def ladder_models(
 
 
 def _is_asked_for(sizes: Sizes, hypotheses: SortedHypotheses, models: StatedModels) -> bool:
-    """Whether the hypotheses themselves give the value 0 to every size that has it."""
+    """Whether the hypotheses themselves allow the value 0 to every size that has it."""
     named = models.family.named_sizes(sizes)
-    return all(hypotheses.facts.get(name) == "0" for name, value in named.items() if not value)
+    return all(hypotheses.names_zero(name) for name, value in named.items() if not value)
 
 
 def _is_proper(model: Model) -> bool:

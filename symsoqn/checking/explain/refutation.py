@@ -9,6 +9,7 @@ from symsoqn.algebra.decimals import rounded
 from symsoqn.checking.decide.comparison import decimal_of
 from symsoqn.checking.decide.counterexamples import Witness
 from symsoqn.checking.decide.decider import Decider, Decision
+from symsoqn.checking.decide.evaluation.values import idle_symbols
 from symsoqn.checking.decide.index_search import Mismatch, Trial, describe_indices
 from symsoqn.checking.explain.corrections import MAX_CORRECTION, correction
 from symsoqn.checking.explain.grounds import Grounds
@@ -74,6 +75,7 @@ def refuted(
     if (
         decision.on_ladder
         and not trial.evaluator.values.is_approximate
+        and not idle_symbols(failure.model)  # the claim may name a rate that this member lacks
         and kinds_of_states(failure.model) <= MAX_SYMBOLIC_STATES
     ):
         symbolic = decider.symbolic_trial(decision)
@@ -84,7 +86,8 @@ def refuted(
     is_searched = is_searched and not evaluator.values.is_approximate and not any(map(decimal_of, nodes))
     words = [*first_failure(decision, grounds), *_fault(trial, grounds), *_hints(first, grounds)]
     slip = Slips(evaluator, nodes, values, grounds.place).likeliest() if is_searched and is_exact else None
-    if decision.on_ladder or trial.is_general:
+    # Beyond the ladder too few cases are tried to tell where the claim holds.
+    if (decision.on_ladder or trial.is_general) and not failure.is_further:
         words += _where_it_holds(decision, decider) if is_searched else ()
         slip = off_by_one(decision.outcomes) or slip
     return replace(

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import pairwise
 
 from symsoqn.checking.statements.parts import (
     WHOLE_NUMBERS,
@@ -102,6 +103,16 @@ class SortedHypotheses:
     def unmet(self, family: ModelFamily, sizes: Sizes | None) -> Node | None:
         """The first hypothesis on the sizes that a member does not meet."""
         return next((each for each in self.sizes if not _meets(each, family, sizes)), None)
+
+    def names_zero(self, size: str) -> bool:
+        """Whether a hypothesis says outright that a size may be 0, as N ≥ 0 and N = 0 do."""
+        for relation in (each.relation for node in self.sizes for each in conditions_of(node) or ()):
+            for (first, second), sign in zip(pairwise(relation.sides), relation.signs, strict=True):
+                own, other = (second, first) if sign == "<=" else (first, second)
+                is_zero = getattr(other, "value", None) == 0 or getattr(other, "name", "") == "N0"
+                if sign in ("=", "<=", ">=", "∈") and is_zero and getattr(own, "name", "") == size:
+                    return True
+        return self.facts.get(size) == "0"
 
     def ladder(self, family: ModelFamily, widths: Sequence[int], up_to: int) -> list[Sizes]:
         """The smallest members that meet the hypotheses on the sizes."""

@@ -48,7 +48,7 @@ def check(
     format: shared.TextOrJson = None,
     options: shared.Options = shared.DEFAULTS,
 ) -> int:
-    """Check notes or a paper, claim by claim. Without base stocks, claims are tested on many networks.
+    """Check notes or a paper, claim by claim. Without base stocks, claims are proved or tested for all.
 
     ```
     symsoqn check notes.tex 3 2

@@ -28,7 +28,7 @@ StateFunction = Callable[[State, LinearOrder], Any]  # of a state that may hold 
 MAX_PHASE_VALUES = 12  # a variable with more is treated as a letter, even if its range is fixed
 
 _REFUSAL = (
-    "This is no linear comparison of {names}, so it cannot be followed for all sizes. Give the sizes "
+    "This is not linear in {names}, so it cannot be followed for all sizes. Give the sizes "
     "numbers with --set."
 )
 
@@ -197,6 +197,9 @@ class LetterFile(LetterModel):
     def variable(self, name: str, state: State, order: LinearOrder) -> Any:
         if any(plain_name(each) == name for each in self.file.program.formulas):
             return self.formulas[name](state, order)
+        for (part, own), function in self.functions.items():
+            if part == "labels" and plain_name(own) == name:
+                return function(state, order)
         return {"true": 1, "false": 0}.get(name, super().variable(name, state, order))
 
     def constant(self, name: str, order: LinearOrder) -> Any:

@@ -11,7 +11,7 @@ import sympy
 
 from symsoqn.algebra.terms.orders import InCase, System, affine, in_cases
 from symsoqn.algebra.terms.zeros import fixed_letters, is_defined_in, is_zero_in
-from symsoqn.checking.decide.proofs.on_letters import Measure, is_about_law
+from symsoqn.checking.decide.proofs.on_letters import Measure, Term, is_about_law
 from symsoqn.checking.statements.statement import DefinedNames
 from symsoqn.model.families.letters import LetterModel
 from symsoqn.model.interface import State
@@ -81,7 +81,9 @@ class Flows:
                 partial(gap, self._all_on(state)), (*given, *self._model.box(state)), self._letters
             )
             found += (Coefficient(state, system, value) for system, value in cases if value is not None)
-        return sorted(found, key=lambda each: each.value == 0)
+        # The multiple is read off the first, so the most general go first.
+        names = tuple(sorted(each.name for each in self._letters))
+        return sorted(found, key=lambda each: (each.value == 0, len(self._fixed(each.system, names))))
 
     def _all_on(self, state: State) -> Measure:
         return Measure(
@@ -100,8 +102,8 @@ class Flows:
         """Whether it is the balance of one set of states."""
         return any(self._fits(coefficients, each) for each in list(self._sets(coefficients))[:MAX_SETS])
 
-    def _sets(self, coefficients: Sequence[Coefficient]) -> Iterator[Callable[[State, InCase], bool]]:
-        """The half-spaces and the single states at whose borders the coefficients lie."""
+    def _sets(self, coefficients: Sequence[Coefficient]) -> Iterator[Term]:
+        """The functions f to try: the half-spaces and single states where the coefficients lie."""
         names = tuple(each.name for each in self._own.values())
         halves: dict[tuple[int, Any], None] = {}
         points: dict[State, None] = {}
@@ -114,6 +116,8 @@ class Flows:
                 points[tuple(fixed)] = None
         for place, least in halves:
             yield partial(lambda at, low, state, order: order.decide(affine(state[at] - low)), place, least)
+        for place in range(len(self._model.coordinates)):  # all cuts of one variable, added up
+            yield partial(lambda at, state, order: state[at], place)
         for point in points:
             yield partial(lambda own, state, order: order.meets(_same(state, own)), point)
 
@@ -121,7 +125,7 @@ class Flows:
         values = fixed_letters(frozenset(system), names)[0]
         return {each: value for each, value in values.items() if each.name in names}
 
-    def _fits(self, coefficients: Sequence[Coefficient], holds: Callable[[State, InCase], bool]) -> bool:
+    def _fits(self, coefficients: Sequence[Coefficient], holds: Term) -> bool:
         names, multiple = tuple(each.name for each in self._own.values()), list[sympy.Expr]()
 
         def fits(coefficient: Coefficient, order: InCase) -> bool:

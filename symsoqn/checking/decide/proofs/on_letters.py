@@ -12,7 +12,14 @@ from flint import fmpq
 
 from symsoqn.algebra.terms.orders import InCase, affine, between
 from symsoqn.algebra.terms.zeros import piecewise_series
-from symsoqn.checking.statements.parts import INFINITY, Condition, conditions_of, names_in
+from symsoqn.checking.statements.parts import (
+    ALL_STATES,
+    INFINITY,
+    WHOLE_NUMBERS,
+    Condition,
+    conditions_of,
+    names_in,
+)
 from symsoqn.checking.statements.statement import DefinedNames
 from symsoqn.model.families.letters import LetterModel
 from symsoqn.model.interface import State
@@ -271,7 +278,9 @@ class OnLetters(Interpreter):
     def meets(self, comparison: Comparison, indices: Indices) -> bool:
         relation, choices = comparison
         if relation.signs == ["∈"] and (name := getattr(relation.sides[1], "name", "")):
-            if name not in ("N", "N0", "Z") or self.state is not None:
+            if name == ALL_STATES and len(self.model.coordinates) == 1:
+                return self.order.meets(self.model.box((self.of(relation.sides[0], indices),)))
+            if name not in WHOLE_NUMBERS or self.state is not None:
                 raise NotFollowed
             return name == "Z" or self.order.decide(
                 affine(self.of(relation.sides[0], indices) - int(name == "N"))

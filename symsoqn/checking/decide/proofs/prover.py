@@ -30,7 +30,7 @@ from symsoqn.notation import tree
 from symsoqn.notation.tree import Node
 from symsoqn.recursion.sizes.queues import queue_places
 
-MAX_SUSPECTS = 6
+MAX_SUSPECTS = 8
 MAX_SIZE = 400  # of one size, and of the product of all others, in a member beyond the ladder
 
 _GIVES_UP = (NotFollowed, NotLinear, NotShown, InputError, TypeError)  # the last: a state met a number
@@ -42,7 +42,7 @@ Sides = tuple[Node, Node]
 class ProofAttempt:
     """With `methods`, the claim is proved by those for all sizes from `least` on.
 
-    Otherwise `suspects` are the smallest sizes of the cases in which the proof failed."""
+    Otherwise `suspects` are small sizes in the cases in which the proof failed."""
 
     methods: tuple[str, ...] = ()
     least: int = 0
@@ -102,6 +102,7 @@ class _Claim:
         }
         self._open = self._indices.keys() - {name for each in hypotheses.conditions for name in each.subjects}
         self._letters = frozenset([*model.sizes, *self._indices.values()])
+        self._names_zero = any(hypotheses.names_zero(each.name) for each in model.sizes)
         self._flows, self._steps = Flows(model, self._letters), [0]
         self._failed: list[System] = []
 
@@ -109,7 +110,9 @@ class _Claim:
         relation = self._statement.relation
         labels = [(each.body, each.label) for each in tree.walk(relation) if isinstance(each, tree.Labelled)]
         links = [*(each.nodes for each in chain_links(relation)), *labels]
-        for least in dict.fromkeys([self._model.least_size, 1][: 1 + bool(self._model.sizes)]):
+        # Nobody means a size of 0 that spoils a claim, unless the claim itself allows it.
+        may_skip_zero = self._model.sizes and not self._names_zero
+        for least in dict.fromkeys([self._model.least_size, *[1] * bool(may_skip_zero)]):
             given, methods = tuple(affine(each - least) for each in self._model.sizes), []
             for sides in links:
                 if (method := self._method(sides, given)) is None:
@@ -214,10 +217,12 @@ class _Claim:
 
     def _suspects(self) -> Iterator[Sizes]:
         names = [each.name for each in self._model.sizes]
-        points = filter(
-            None, (solution(each, dict.fromkeys(names, 1)) for each in dict.fromkeys(self._failed))
-        )
-        found = {tuple(each[name] for name in names): None for each in points}
+        found: dict[Sizes, None] = {}
+        for system in dict.fromkeys(self._failed):
+            if corner := solution(system, dict.fromkeys(names, 1)):
+                # At its corner, a case may still agree with its neighbour.
+                inside = solution(system, {name: value + 2 for name, value in corner.items()}) or corner
+                found |= {tuple(each[name] for name in names): None for each in (corner, inside)}
         small = (each for each in found if max(each) <= MAX_SIZE and prod(sorted(each)[:-1]) <= MAX_SIZE)
         # The ladder has the smallest, so the largest go first.
         yield from sorted(small, key=sum, reverse=True)[:MAX_SUSPECTS]
