@@ -84,9 +84,10 @@ def refuted(
     evaluator, nodes, values = first.evaluator, first.link.nodes, first.values
     is_exact = first.link.sign not in ORDERS and not evaluator.values.is_sampled
     is_searched = is_searched and not evaluator.values.is_approximate and not any(map(decimal_of, nodes))
+    # Beyond the ladder too few cases are tried to name a slip, or to tell where the claim holds.
+    is_searched = is_searched and not failure.is_further
     words = [*first_failure(decision, grounds), *_fault(trial, grounds), *_hints(first, grounds)]
     slip = Slips(evaluator, nodes, values, grounds.place).likeliest() if is_searched and is_exact else None
-    # Beyond the ladder too few cases are tried to tell where the claim holds.
     if (decision.on_ladder or trial.is_general) and not failure.is_further:
         words += _where_it_holds(decision, decider) if is_searched else ()
         slip = off_by_one(decision.outcomes) or slip
