@@ -94,8 +94,6 @@ def model_file_of(options: ModelOptions, base_stocks: Sequence[str] = ()) -> Mod
                 "are symbols anyway."
             )
         return None
-    from symsoqn.model.rules.model_file import ModelFile  # Lark is slow to import
-
     if base_stocks:
         raise InputError(
             f"--model stands in the place of base stocks. Leave out "
@@ -106,7 +104,7 @@ def model_file_of(options: ModelOptions, base_stocks: Sequence[str] = ()) -> Mod
             raise InputError(
                 f"--{flag} describes a network. Leave it out, and write that into the model's file."
             )
-    file = ModelFile.opened(options.model).at(pairs(options.settings, "--set", "c=3"))
+    file = options.opened.at(pairs(options.settings, "--set", "c=3"))
     freed = (
         replace(file, given={})
         .at(dict.fromkeys(",".join(options.symbolic or ()).replace(",", " ").split()))

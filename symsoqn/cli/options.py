@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,7 @@ from symsoqn.errors import InputError, shortened
 
 if TYPE_CHECKING:
     from symsoqn.model.interface import Model
+    from symsoqn.model.rules.model_file import ModelFile
     from symsoqn.rendering.latex.snippets import Snippets
 
 _PANELS = ("Network", "Your own model", "Options", "Output", "Layout", "Plot")
@@ -126,6 +128,14 @@ class ModelOptions(NetworkOptions):
         list[str] | None,
         option("--symbolic", metavar="A,B", panel=MODEL, help="Make these constants of the model symbols."),
     ] = None
+
+    @cached_property
+    def opened(self) -> "ModelFile":
+        """The file of --model. It is read once, as it may be a pipe."""
+        from symsoqn.model.rules.model_file import ModelFile  # Lark is slow to import
+
+        assert self.model is not None
+        return ModelFile.opened(self.model)
 
 
 # The flag of the commands that give a theorem for all sizes of a file.

@@ -1,7 +1,9 @@
 """Every command with --model."""
 
 import json
+import os
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -145,3 +147,14 @@ def test_a_constant_may_be_named_like_a_stated_rate(cli, tmp_path):
     )
     notes = b"rate_lambda = rate_mu P(x=1)/P(x=0)\nrate_lambda P(x=0) = rate_mu P(x=1)"
     assert cli("check", "-", "--model", "m.sm", stdin=notes).status == 0
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="a pipe has no path here")
+@pytest.mark.parametrize("command", ["solve", "measures", "generator", "verify", "report"])
+def test_a_model_may_come_through_a_pipe(cli, command):
+    reading, writing = os.pipe()
+    os.write(writing, b"ctmc module m k:[0..1]; [] k=0 -> 1:(k'=1); [] k=1 -> 2:(k'=0); endmodule")
+    os.close(writing)
+    run = cli(command, "--model", f"/dev/fd/{reading}")
+    os.close(reading)
+    assert (run.status, run.err) == (0, "")
