@@ -74,6 +74,11 @@ class LinearOrder(ABC):
     def meets(self, system: Iterable[Affine]) -> bool:
         return all(map(self.decide, system))
 
+    def are_equal(self, first: Iterable[Any], second: Iterable[Any]) -> bool:
+        """Whether two states are the same."""
+        gaps = [affine(a - b) for a, b in zip(first, second, strict=True)]
+        return self.meets([*gaps, *(each.times(-1) for each in gaps)])
+
     def holds(self, sign: str, gap: sympy.Expr) -> bool | None:
         if not gap.free_symbols <= self.letters or (found := _linear(gap)) is None:
             return None

@@ -125,14 +125,17 @@ def measures(
 
     destination = options.destination(format, _FORMATS, full=full)
     layout.require_use(destination.format, plot)
-    numeric: dict[str, object] = {
+    numeric = {
         "queues": queues,
         "cost": cost,
         "expectation": expectation,
         "derivative": derivative,
+        "start": start,
+        "time-to": time_to,
+        "digits": digits,
+        "plot": plot,
+        "form": form not in ("auto", "exact"),
     }
-    numeric |= {"start": start, "time-to": time_to, "digits": digits, "plot": plot}
-    numeric |= {"form": form not in ("auto", "exact")}
     if theorem := arguments.file_theorem_of(options, base_stocks, assume, **numeric):
         send_file_theorem(destination, layout, "Long-run means", theorem, means="means")
         return

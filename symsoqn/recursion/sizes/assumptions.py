@@ -39,11 +39,10 @@ def assumed(texts: Iterable[str], sizes: Sequence[sympy.Symbol], numbers: dict[s
     return system
 
 
-def _sides(form: Affine) -> tuple[sympy.Expr, sympy.Expr]:
-    """The smaller and the larger side of form ≥ 0, with no minus sign in either."""
-    terms = sympy.Add.make_args(form.expression())
-    low = -sympy.Add(*(each for each in terms if each.could_extract_minus_sign()))
-    return low, form.expression() + low
+def sides_of(difference: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """What an expanded difference takes away, and what it takes that from."""
+    low = -sympy.Add(*(each for each in sympy.Add.make_args(difference) if each.could_extract_minus_sign()))
+    return low, difference + low
 
 
 def _below(low: sympy.Expr) -> tuple[Node, str]:
@@ -69,7 +68,7 @@ def relations(system: Iterable[Affine], letters: Sequence[sympy.Symbol] = ()) ->
             )
             rest = [each for each in rest if each not in (lows[0], highs[0])]
     while rest:
-        low, high = _sides(form := rest.pop(0))
+        low, high = sides_of((form := rest.pop(0)).expression())
         if form.times(-1) in rest:
             rest.remove(form.times(-1))
             found.append(relation(*_in_order(low, "=", high)))

@@ -172,7 +172,7 @@ class LawProof:
     def _residual(self, region: Region, order: InCase) -> Any:
         law, state = self.law, region.shape
         for free in (*law.closing, *[law.skipped] * (law.skipped is not None)):
-            if self._model.shape_of(free) == state and self._is_same(free, state, order):
+            if self._model.shape_of(free) == state and order.are_equal(free, state):
                 return None
         if not law.is_recursive:
             inflows = (self._inflow(each, state, order, self._weight_of) for each in self.flows)
@@ -207,10 +207,6 @@ class LawProof:
         )
         return region.weight.xreplace(self.law.names)
 
-    def _is_same(self, first: State, second: State, order: LinearOrder) -> bool:
-        gaps = [affine(a - b) for a, b in zip(first, second, strict=True)]
-        return order.meets([*gaps, *(each.times(-1) for each in gaps)])
-
     def balance(self) -> ProofGap | None:
         """The weights meet the balance equation of every state but those that are left out."""
         if len(self.law.closing) > len(self.law.unknowns):
@@ -241,7 +237,7 @@ class LawProof:
         queues = [at for at, (_, high) in enumerate(self._model.bounds) if high == sympy.oo]
 
         def is_lower(target: State) -> bool:
-            if self._is_same(target, law.root, order):
+            if order.are_equal(target, law.root):
                 return True
             if done is not None and (own := law.region_of(target, order)) != region:
                 return own in done
@@ -249,7 +245,7 @@ class LawProof:
             drop = affine(way * (self._height(state) - self._height(target)) - 1)
             return order.decide(fall.shifted(-1)) or (order.decide(fall) and order.decide(drop))
 
-        return self._is_same(state, law.root, order) or any(map(is_lower, self._reached(state, order)))
+        return order.are_equal(state, law.root) or any(map(is_lower, self._reached(state, order)))
 
     def _reached(self, state: State, order: LinearOrder) -> Iterator[State]:
         seen, front = {state}, [state]

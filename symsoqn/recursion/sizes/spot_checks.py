@@ -18,7 +18,6 @@ from symsoqn.recursion.solution import Solution, solution_of
 from symsoqn.recursion.unbounded.analysis import analysis_of, stable_numbers
 
 _WISHES = ((1, 1), (2, 1), (3, 4))  # the first size, and the step to each further one
-_RATES = (7, 11, 13, 17, 19, 23, 29, 31)
 
 
 def small_points(model: LetterFile, case: SizeCase) -> list[Point]:
@@ -39,8 +38,7 @@ def require_agreement(model: LetterFile, case: SizeCase) -> None:
         law = case.laws[-1]
         rates = sympy.Tuple(*law.names.values(), *(each.weight for each in law.regions)).free_symbols
         others = sorted(rates - {*member.symbols, *law.names, *law.unknowns} - model.letters, key=str)
-        numbers = {each: sympy.Rational(_RATES[at % 8], 5 + at) for at, each in enumerate(others)}
-        numbers |= stable_numbers(member, member.symbols)
+        numbers = stable_numbers(member, (*member.symbols, *others))
         member = member.replaced(numbers)
         if isinstance(member, UnboundedModel):
             analysis = analysis_of(member)
@@ -64,7 +62,6 @@ def _agrees(law: Law, solved: Solution, point: Point, numbers: Mapping[sympy.Sym
     def number(value: sympy.Expr) -> Any:
         return _evaluated(value.xreplace(law.names).xreplace(values), lambda *state: theta(state) * total)
 
-    total = sympy.S.One
     total = number(law.weight(law.root, order)) / theta(law.root)
     weights = {state: law.weight(state, order) for state in states}
     values |= {each: theta(state) * total for state, each in weights.items() if each in law.unknowns}

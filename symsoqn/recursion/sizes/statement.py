@@ -22,7 +22,7 @@ from symsoqn.notation.names import THETA
 from symsoqn.notation.symbol_names import plain_name
 from symsoqn.notation.tree import Node
 from symsoqn.recursion.sizes import queues
-from symsoqn.recursion.sizes.assumptions import relations
+from symsoqn.recursion.sizes.assumptions import relations, sides_of
 from symsoqn.recursion.sizes.derivation import SizeCase, tidier_for
 from symsoqn.recursion.sizes.law import WEIGHT, Law, Region
 from symsoqn.recursion.sizes.matrices import level_matrices
@@ -81,13 +81,13 @@ class CaseStatement:
     def opening(self, *, with_rewards: bool) -> Passage:
         """The sizes for which all that follows holds."""
         sizes = tuple(map(from_sympy, self._model.sizes))
-        scope = relations(self._theorem.scope(self.case))
+        system = self._theorem.scope(self.case)
+        scope = relations(system)
         constants = (
             x for x in self._theorem.constants if with_rewards or not self._theorem.is_price(x[0].name)
         )
         values = tuple(relation(from_sympy(name), "=", from_sympy(value)) for name, value in constants)
         text = f"Let {_listed(sizes)} be {'whole numbers' if sizes[1:] else 'a whole number'}"
-        system = self._theorem.scope(self.case)
         text += "" if all(implies(system, affine(each)) for each in self._model.sizes) else " from 0 on"
         text += f", with {_listed(scope)}" if scope else ""
         text += f", and let {_listed(values)}." if values else "."
@@ -149,8 +149,9 @@ class CaseStatement:
 
     def _matrix_passages(self, law: Law) -> Iterator[Passage]:
         """The recursion once more, by rows, where that shows it to be a power or a product of a matrix."""
-        (k, *_), found = law.model.long or [None], list(level_matrices(law, self.case.conditions))
+        found = list(level_matrices(law, self.case.conditions))
         for number, (system, start, entries) in enumerate(found, 1):
+            (k,) = law.model.long
             name = self._theorem.letter("A M R") + str(number) * bool(found[1:])
             matrix, ranges = sympy.Function(name), relations(system, [k])
             steps = sympy.expand((k - start) * law.signs[law.model.coordinates.index(k)])
@@ -359,12 +360,11 @@ class CaseStatement:
             if not base.is_rational_function() or base.has(WEIGHT):
                 continue
             for factor, power in factors(base.xreplace(names))[1]:
-                terms = sympy.Add.make_args(sympy.expand(factor))
-                low = -sympy.Add(*(each for each in terms if each.could_extract_minus_sign()))
+                low, high = sides_of(sympy.expand(factor))
                 is_limit = any(sympy.cancel(each / factor).as_numer_denom()[0].is_number for each in stable)
                 is_rates = not factor.free_symbols <= self._model.letters
                 if power > 0 and low not in (0, -factor) and is_rates and not is_limit:
-                    found[factor] = relation(from_sympy(sympy.expand(factor + low)), "=", from_sympy(low))
+                    found[factor] = relation(from_sympy(high), "=", from_sympy(low))
         return (*found.values(),)
 
 

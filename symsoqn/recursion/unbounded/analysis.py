@@ -47,11 +47,9 @@ class Analysis:
         self.model = model
         self.rules, self._base = closed_class(model)
         self.product: ProductForm | None = None
-        self.why_no_product: NoProductForm | None = None
         try:
             self.product = product_form(self.rules)
         except NoProductForm as failure:
-            self.why_no_product = failure
             if not self.has_blocks:
                 raise refusal(model, failure) from None
 

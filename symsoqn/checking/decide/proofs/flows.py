@@ -57,11 +57,6 @@ def degree_in_law(
     return 2 if any(degrees) else 0
 
 
-def _same(first: State, second: State) -> System:
-    gaps = [affine(a - b) for a, b in zip(first, second, strict=True)]
-    return (*gaps, *(each.times(-1) for each in gaps))
-
-
 class Flows:
     """`letters` are the sizes and the indices of the claim."""
 
@@ -87,7 +82,7 @@ class Flows:
 
     def _all_on(self, state: State) -> Measure:
         return Measure(
-            lambda other, order: sympy.S(int(order.meets(_same(state, other)))),
+            lambda other, order: sympy.S(int(order.are_equal(state, other))),
             lambda term, order: sympy.S(term(state, order)),
             state,
         )
@@ -119,7 +114,7 @@ class Flows:
         for place in range(len(self._model.coordinates)):  # all cuts of one variable, added up
             yield partial(lambda at, state, order: state[at], place)
         for point in points:
-            yield partial(lambda own, state, order: order.meets(_same(state, own)), point)
+            yield partial(lambda own, state, order: order.are_equal(state, own), point)
 
     def _fixed(self, system: Sequence[Any], names: tuple[str, ...]) -> dict[Any, Any]:
         values = fixed_letters(frozenset(system), names)[0]

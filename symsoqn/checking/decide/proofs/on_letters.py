@@ -132,7 +132,7 @@ class OnLetters(Interpreter):
             inner, taken = replace(self, is_inner=True), list[Any]()
             for value in values:
                 is_new = self.order.meets(between(first, value, last))
-                taken += [value] * (is_new and not any(self._are_all_equal((value,), (x,)) for x in taken))
+                taken += [value] * (is_new and not any(self.order.are_equal((value,), (x,)) for x in taken))
             return sympy.Add(*(inner.of(node.summand, {**indices, name: each}) for each in taken))
         letter = sympy.Symbol(f"#x{len(self.order.letters)}")
 
@@ -229,25 +229,22 @@ class OnLetters(Interpreter):
             len(self.model.vector(state)),
         ):
             raise NotFollowed
-        if self.order.meets(self.model.box(state)) and self._are_all_equal(self.model.vector(state), values):
+        written = self.model.vector(state)[: len(values)]
+        if self.order.meets(self.model.box(state)) and self.order.are_equal(written, values):
             return state
         names = {name for each in arguments for name in names_in(each)}
         if names.isdisjoint(indices) or any(name in self.open for name in names):
             raise NotFollowed if self.is_inner else NoSuchCase
         return None
 
-    def _are_all_equal(self, first: State, second: State) -> bool:
-        gaps = [affine(a - b) for a, b in zip(first, second, strict=False)]
-        return self.order.meets([*gaps, *(each.times(-1) for each in gaps)])
-
     def _rate(self, before: Sequence[Node], after: Sequence[Node], indices: Indices) -> Any:
         source, target = self._state(before, indices), self._state(after, indices)
         if source is None or target is None:
             return sympy.S.Zero
         moves = (each for each in self.model.moves(source, self.order) if each.target != source)
-        if self._are_all_equal(source, target):
-            return -sympy.Add(*(each.rate for each in moves if not self._are_all_equal(each.target, source)))
-        return sympy.Add(*(each.rate for each in moves if self._are_all_equal(each.target, target)))
+        if self.order.are_equal(source, target):
+            return -sympy.Add(*(each.rate for each in moves if not self.order.are_equal(each.target, source)))
+        return sympy.Add(*(each.rate for each in moves if self.order.are_equal(each.target, target)))
 
     def _mean(self, call: tree.Call, indices: Indices) -> Any:
         inside = tree.Row(call.offset, call.arguments) if call.arguments[1:] else tree.bare(call.arguments[0])
@@ -301,7 +298,7 @@ class OnLetters(Interpreter):
 
     def compared(self, sign: str, left: Any, right: Any, relation: Node) -> bool:
         if isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right) and sign == "=":
-            return self._are_all_equal(left, right)
+            return self.order.are_equal(left, right)
         if (
             sign not in ("=", "!=", "<", "<=", ">", ">=")
             or (found := self.order.holds(sign, left - right)) is None
